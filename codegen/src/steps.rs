@@ -12,15 +12,10 @@ use glaux_runtime::replay::Manner;
 use crate::Compiler;
 use crate::unit::{Body, GlobalPlace, Unit, sort_text};
 
-/// The globals that an item defines, if defining them is all that it is for.
-fn definitions(item: &Item) -> Option<Vec<GlobalId>> {
-    match &item.kind {
-        ItemKind::Functions(functions) => Some(functions.iter().map(|(global, _)| *global).collect()),
-        ItemKind::Define { global, .. } => Some(vec![*global]),
-        ItemKind::Destructure { exports, .. } => Some(exports.iter().map(|(_, global)| *global).collect()),
-        ItemKind::Say(_) | ItemKind::Module { .. } => Some(Vec::new()),
-        _ => None,
-    }
+/// Whether an item is there only for the globals that it defines.
+fn only_defines(item: &Item) -> bool {
+    use ItemKind::{Define, Destructure, Functions, Module, Say};
+    matches!(item.kind, Functions(_) | Define { .. } | Destructure { .. } | Say(_) | Module { .. })
 }
 
 /// A whole program's items, without the definitions of the prelude that nothing in it uses.
@@ -28,8 +23,8 @@ pub fn without_unused(items: Vec<Item>, resolver: &Resolver) -> Vec<Item> {
     let mut is_used = vec![false; resolver.globals.len()];
     let mut needed = Vec::new();
     for item in items.into_iter().rev() {
-        let is_wanted = |globals: Vec<GlobalId>| globals.iter().any(|global| is_used[global.0 as usize]);
-        if !resolver.sources.file(item.span.file).is_prelude || definitions(&item).is_none_or(is_wanted) {
+        let is_wanted = || item.defined().iter().any(|global| is_used[global.0 as usize]);
+        if !resolver.sources.is_prelude(item.span) || !only_defines(&item) || is_wanted() {
             item.uses.iter().for_each(|global| is_used[global.0 as usize] = true);
             needed.push(item);
         } else {

@@ -2,7 +2,7 @@
 
 use glaux_frontend::diagnostic::{Diagnostic, Severity};
 use glaux_frontend::source::Span;
-use glaux_frontend::tree::{GlobalId, Item, ItemKind};
+use glaux_frontend::tree::Item;
 use glaux_frontend::{Builtin, Loader, Resolver};
 use glaux_runtime::primitives;
 use glaux_typeck::{Checker, Context, Options};
@@ -18,16 +18,6 @@ pub struct Analysis {
     defers_type_errors: bool,
     /// The phrases that can be checked only just before they run, each with the reason.
     pub deferred: Vec<(Span, String)>,
-}
-
-/// The globals that an item defines.
-pub fn defined_by(item: &Item) -> Vec<GlobalId> {
-    match &item.kind {
-        ItemKind::Functions(functions) => functions.iter().map(|(global, _)| *global).collect(),
-        ItemKind::Define { global, .. } | ItemKind::Assert { global: Some(global), .. } => vec![*global],
-        ItemKind::Destructure { exports, .. } => exports.iter().map(|(_, global)| *global).collect(),
-        _ => Vec::new(),
-    }
 }
 
 pub fn context(resolver: &Resolver) -> Context<'_> {
@@ -100,7 +90,7 @@ impl Analysis {
             Some(reason) => self.deferred.push(reason),
             None => self.resolver.diagnostics.append(&mut found),
         }
-        for global in defined_by(&item) {
+        for global in item.defined() {
             if self.resolver.wants_to_learn(global) {
                 self.resolver.learn(global, self.checker.callability(global));
             }

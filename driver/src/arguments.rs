@@ -252,6 +252,15 @@ pub enum Dialect {
     Jam,
 }
 
+impl From<Dialect> for glaux_frontend::Dialect {
+    fn from(dialect: Dialect) -> Self {
+        match dialect {
+            Dialect::Athena => Self::Athena,
+            Dialect::Jam => Self::Jam,
+        }
+    }
+}
+
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum, serde::Serialize, serde::Deserialize)]
 pub enum Format {
     Human,

@@ -1,5 +1,6 @@
 //! Finds a step in the text of a call of `chain`, so that a failure can point at that step alone.
 
+use glaux_frontend::Dialect;
 use glaux_frontend::lexemes::{Lexeme, lexemes};
 use glaux_frontend::source::{Sources, Span};
 
@@ -8,7 +9,7 @@ const MARKERS: [&str; 7] = ["=", "-->", "<--", "<-->", "==>", "<==", "<==>"];
 /// The step with this number, from 1, if the call is written `(!chain [...])`.
 pub fn locate(sources: &Sources, call: Span, number: usize) -> Option<Span> {
     let text = sources.file(call.file).text.get(call.start as usize..call.end as usize)?;
-    let words: Vec<_> = (lexemes(text, false).into_iter())
+    let words: Vec<_> = (lexemes(text, Dialect::Athena).into_iter())
         .filter(|&(_, lexeme)| lexeme != Lexeme::Comment)
         .map(|(range, _)| (&text[range.start as usize..range.end as usize], range))
         .collect();

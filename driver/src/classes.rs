@@ -2,7 +2,6 @@
 
 use glaux_frontend::tree::{
     Adapter, Annotation, Function, GlobalId, Item, ItemKind, Kind, LocalId, Pattern, PatternKind, Phrase,
-    Scheme,
 };
 use glaux_runtime::primitives;
 use rustc_hash::FxHashMap;
@@ -196,13 +195,11 @@ impl Classifier {
                 self.all([&**premise, body])
             }
             Kind::Induction(induction) => {
-                let subject =
-                    if let Scheme::CasesOn(subject) = &induction.scheme { Some(subject) } else { None };
                 induction.clauses.iter().for_each(|(pattern, _)| self.introduce(pattern));
                 self.all(
                     [&induction.goal]
                         .into_iter()
-                        .chain(subject)
+                        .chain(induction.subject())
                         .chain(induction.clauses.iter().map(|(_, body)| body)),
                 )
             }

@@ -244,21 +244,19 @@ fn check(input: &Input, types: bool, classes: bool, explain: Option<&str>) -> ! 
     analysis.deferrals().for_each(|warning| reporter.report(&warning));
     let Analysis { resolver, mut checker, .. } = analysis;
     let context = analysis::context(&resolver);
-    let name = |global: GlobalId| &*resolver.globals[global.0 as usize].name;
-    let own = items.iter().filter(|item| !resolver.sources.file(item.span.file).is_prelude);
-    for global in own.flat_map(analysis::defined_by).filter(|_| types) {
+    let name = |global: GlobalId| &*resolver.global(global).name;
+    let own = items.iter().filter(|item| !resolver.sources.is_prelude(item.span));
+    for global in own.flat_map(Item::defined).filter(|_| types) {
         print(&format!("{} : {}", name(global), checker.type_of(global, &context)));
     }
     let mut classifier = Classifier::default();
     for item in items.iter().filter(|_| classes) {
-        if let Some(class) =
-            classifier.item(item).filter(|_| !resolver.sources.file(item.span.file).is_prelude)
-        {
+        if let Some(class) = classifier.item(item).filter(|_| !resolver.sources.is_prelude(item.span)) {
             print(&format!("{}: {}", reporter.position(item.span), class.name()));
         }
     }
     if let Some(wanted) = explain {
-        let global = items.iter().flat_map(analysis::defined_by).rfind(|&global| name(global) == wanted);
+        let global = items.iter().flat_map(Item::defined).rfind(|&global| name(global) == wanted);
         let global = global.unwrap_or_else(|| give_up(&format!("the program does not define `{wanted}`")));
         print(&format!("{wanted} : {}", checker.type_of(global, &context)));
         for (span, reason) in checker.explain(global, &context) {

@@ -25,7 +25,7 @@ pub const INPUT: &str = "<input>";
 pub fn piece(path: &str, text: &str) -> File {
     File {
         path: path.into(),
-        text: glaux_frontend::source::decode(text.as_bytes()).into(),
+        text: glaux_frontend::encoding::decode(text.as_bytes()).into(),
         is_prelude: false,
     }
 }

@@ -22,6 +22,7 @@ mod certificates;
 mod chain_step;
 mod classes;
 mod commands;
+mod describe;
 mod execution;
 mod incremental;
 mod library;

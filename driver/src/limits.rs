@@ -124,7 +124,7 @@ fn stop(message: String, program: PathBuf, format: Format) -> ! {
         if running.is_some() { message } else { format!("{message}, before the program could run") };
     let (span, (path, text)) = running.unwrap_or((Span::default(), (program, "".into())));
     let mut sources = Sources::default();
-    let file = sources.add(File { path, text: (*text).into(), is_prelude: false });
+    let file = sources.add(File::new(path, &*text));
     Reporter::new(sources, format).report(&Diagnostic::error("E0502", Span { file, ..span }, message));
     exit(status)
 }

@@ -5,8 +5,8 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-use glaux_frontend::source::{self, File, MAX_FILE_SIZE};
-use glaux_frontend::{Found, Loader};
+use glaux_frontend::source::{File, MAX_FILE_SIZE};
+use glaux_frontend::{Found, Loader, encoding};
 
 use crate::library::{Abridger, Shelf};
 use crate::limits;
@@ -50,7 +50,7 @@ pub fn read(path: &Path) -> Result<(File, PathBuf), String> {
     if bytes.len() > MAX_FILE_SIZE {
         return Err(format!("{} is larger than {} MB", path.display(), MAX_FILE_SIZE >> 20));
     }
-    let file = File { path: path.to_owned(), text: source::decode(&bytes).into(), is_prelude: false };
+    let file = File::new(path.to_owned(), encoding::decode(&bytes));
     Ok((file, path.canonicalize().unwrap_or_else(|_| path.to_owned())))
 }
 
@@ -106,10 +106,7 @@ impl Files {
     fn recorded(&self, name: &str, from: &Path) -> Option<(File, PathBuf)> {
         let records = self.records.borrow();
         let record = records.iter().find(|record| record.name == name && record.from == from)?;
-        Some((
-            File { path: record.path.clone(), text: record.text.as_str().into(), is_prelude: false },
-            record.identity.clone(),
-        ))
+        Some((File::new(record.path.clone(), record.text.as_str()), record.identity.clone()))
     }
 
     /// Notes what a request has found. A file that a library holds is the same file as any other with its name and
@@ -124,7 +121,7 @@ impl Files {
         if let Some(same) = records.iter().find(is_same) {
             record.identity = same.identity.clone();
         }
-        let file = File { path: record.path.clone(), text: record.text.as_str().into(), is_prelude: false };
+        let file = File::new(record.path.clone(), record.text.as_str());
         let identity = record.identity.clone();
         records.push(record);
         (file, identity)

@@ -13,7 +13,7 @@ use glaux_runtime::Runtime;
 use glaux_runtime::bytecode::Bytecode;
 use glaux_runtime::program::{Code, CodeSource, Operator, Routine, Step};
 
-use crate::analysis::{Analysis, defined_by};
+use crate::analysis::Analysis;
 use crate::arguments::Input;
 use crate::artifact::Compiled;
 use crate::library::Linker;
@@ -166,7 +166,7 @@ impl Stepped {
 
     /// Warnings are left out: the analysis that came before the run has reported them.
     fn steps(&mut self, items: Vec<Item>) -> (Vec<Step>, Vec<Diagnostic>) {
-        self.fresh.extend(items.iter().flat_map(defined_by));
+        self.fresh.extend(items.iter().flat_map(Item::defined));
         let span = items.first().map(|item| item.span).unwrap_or_default();
         let mut errors = self.analysis.diagnostics();
         let is_compiled =
@@ -224,7 +224,7 @@ impl Supplier for Stepped {
 
     fn interpret(&mut self, text: &str) -> (Vec<Step>, Option<String>) {
         let suspended = self.analysis.resolver.suspend();
-        let file = File { path: "<string>".into(), text: text.into(), is_prelude: false };
+        let file = File::new("<string>", text);
         self.analysis.resolver.begin_file(file, "<string>".into());
         let items = self.analysis.remaining_items();
         self.analysis.resolver.resume(suspended);

@@ -5,6 +5,10 @@ use crate::signature::SortKind;
 use crate::source::Span;
 use crate::tree::{Filter, Form, Literal};
 
+/// Sugar puts this before a name to mean the prelude's, whatever the program has since defined under that name.
+/// No program can spell it.
+pub const PRELUDE: &str = "(prelude)";
+
 #[derive(Clone, Debug)]
 pub struct Identifier {
     pub name: Name,
@@ -218,6 +222,22 @@ pub struct Declaration {
     pub left_associative: Option<bool>,
     pub overloads: Option<Identifier>,
     pub input_converters: Option<Phrase>,
+}
+
+impl Declaration {
+    /// One with no sort parameters and no attributes.
+    pub fn plain(names: Vec<Identifier>, arguments: Vec<Sort>, result: Sort) -> Self {
+        Declaration {
+            names,
+            sort_parameters: Vec::new(),
+            arguments,
+            result,
+            precedence: None,
+            left_associative: None,
+            overloads: None,
+            input_converters: None,
+        }
+    }
 }
 
 #[derive(Clone, Debug)]

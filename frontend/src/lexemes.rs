@@ -1,10 +1,21 @@
-//! The lexical classes of a text, comments included, for highlighting.
+//! The lexical classes of a text, comments included, for editors.
 
 use std::ops::Range;
 
 use crate::lexer::{self, Token};
 use crate::parser::Dialect;
 use crate::source::FileId;
+
+/// The reserved words that an editor offers: those that begin a phrase or a directive, in their usual spellings.
+#[rustfmt::skip]
+pub const KEYWORDS: &[&str] = &[
+    "assert", "assert*", "assume", "by-induction", "check", "clear-assumption-base", "conclude", "datatype",
+    "datatype-cases", "declare", "define", "define-sort", "domain", "domains", "expand-input", "extend-module",
+    "generalize-over", "lambda", "left-assoc", "let", "letrec", "load", "match", "method", "module", "open",
+    "overload", "pick-any", "pick-witness", "pick-witnesses", "primitive-method", "private", "retract",
+    "right-assoc", "set-flag", "set-precedence", "structure", "subsort", "suppose-absurd", "transform-output",
+    "try", "while", "with-witness",
+];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Lexeme {
@@ -19,19 +30,14 @@ pub enum Lexeme {
     Comment,
 }
 
-fn is_numeral(word: &str) -> bool {
-    word.bytes().all(|byte| matches!(byte, b'0'..=b'9' | b'.')) && word.parse::<f64>().is_ok()
-}
-
 /// The lexemes of a text, in order. Whatever is none, such as a stray character, is left out.
-pub fn lexemes(text: &str, is_jam: bool) -> Vec<(Range<u32>, Lexeme)> {
-    let (dialect, openers) =
-        if is_jam { (Dialect::Jam, &['#', ';'][..]) } else { (Dialect::Athena, &['#'][..]) };
+pub fn lexemes(text: &str, dialect: Dialect) -> Vec<(Range<u32>, Lexeme)> {
     let mut found: Vec<(Range<u32>, Lexeme)> = Vec::new();
     let (mut at, mut sigil) = (0, None);
     for (token, span) in lexer::tokens(text, FileId::default(), dialect, &[], &mut Vec::new()) {
         for line in text[at..span.start as usize].split('\n') {
-            let comment = line.find(openers).map(|start| (at + start) as u32..(at + line.len()) as u32);
+            let comment =
+                line.find(dialect.comment_marks()).map(|start| (at + start) as u32..(at + line.len()) as u32);
             found.extend(comment.map(|range| (range, Lexeme::Comment)));
             at += line.len() + 1;
         }
@@ -43,11 +49,11 @@ pub fn lexemes(text: &str, is_jam: bool) -> Vec<(Range<u32>, Lexeme)> {
             continue;
         }
         let lexeme = match token {
-            Token::Name(word) if is_numeral(word) => Lexeme::Number,
+            Token::Name(word) if lexer::numeral(word).is_some() => Lexeme::Number,
             Token::Name(_) => Lexeme::Name,
             Token::Key("?") => *sigil.insert(Lexeme::Variable),
             Token::Key("'") => *sigil.insert(Lexeme::Quoted),
-            Token::Key(word) if word.starts_with(char::is_alphabetic) => Lexeme::Keyword,
+            _ if token.reserved_word().is_some() => Lexeme::Keyword,
             Token::Key(_) => Lexeme::Punctuation,
             Token::Char(_) | Token::String(_) => Lexeme::Quoted,
             Token::End => break,
@@ -55,4 +61,16 @@ pub fn lexemes(text: &str, is_jam: bool) -> Vec<(Range<u32>, Lexeme)> {
         found.push((span.start..span.end, lexeme));
     }
     found
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_offered_keyword_is_reserved() {
+        for word in KEYWORDS {
+            assert_eq!(lexemes(word, Dialect::Athena), [(0..word.len() as u32, Lexeme::Keyword)], "{word}");
+        }
+    }
 }

@@ -6,6 +6,7 @@ use std::rc::Rc;
 use crate::diagnostic::Diagnostic;
 use crate::parser::{Dialect, jam};
 use crate::source::{FileId, Span};
+use crate::tree::Literal;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Token<'a> {
@@ -16,6 +17,16 @@ pub enum Token<'a> {
     Char(char),
     String(Rc<str>),
     End,
+}
+
+impl<'a> Token<'a> {
+    /// A key that is spelt with letters.
+    pub fn reserved_word(&self) -> Option<&'a str> {
+        match *self {
+            Token::Key(word) if word.starts_with(char::is_alphabetic) => Some(word),
+            _ => None,
+        }
+    }
 }
 
 #[rustfmt::skip]
@@ -41,6 +52,21 @@ fn is_reserved(word: &str) -> bool {
 fn continues_name(byte: u8) -> bool {
     byte.is_ascii_graphic()
         && !matches!(byte, b'"' | b'(' | b')' | b',' | b':' | b';' | b']' | b'{' | b'}' | b'~')
+}
+
+/// The number that a word spells, if it spells one.
+pub fn numeral(word: &str) -> Option<Literal> {
+    let is_digits = |text: &str| !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
+    if !matches!(word.as_bytes()[0], b'0'..=b'9' | b'.') {
+        return None;
+    }
+    match word.split_once('.') {
+        None if is_digits(word) => Some(Literal::Integer(word.into())),
+        Some((whole, fraction)) if is_digits(&[whole, fraction].concat()) => {
+            word.parse().ok().filter(|real: &f64| real.is_finite()).map(Literal::Real)
+        }
+        _ => None,
+    }
 }
 
 struct Lexer<'a, 'd> {
@@ -115,7 +141,7 @@ impl<'a> Lexer<'a, '_> {
     fn skip_blanks(&mut self) {
         loop {
             self.at = self.text.len() - self.rest().trim_start().len();
-            if !self.rest().starts_with(if self.dialect == Dialect::Jam { &['#', ';'][..] } else { &['#'] }) {
+            if !self.rest().starts_with(self.dialect.comment_marks()) {
                 return;
             }
             self.at += self.rest().find('\n').unwrap_or(self.rest().len());

@@ -5,6 +5,7 @@
 
 mod ast;
 pub mod diagnostic;
+pub mod encoding;
 pub mod lexemes;
 mod lexer;
 mod parser;
@@ -13,9 +14,9 @@ pub mod signature;
 pub mod source;
 pub mod tree;
 
+pub use parser::Dialect;
 pub use parser::extent::{Extents, extents};
-pub use resolve::lookup::Origin;
-pub use resolve::{Builtin, Callability, Found, Loader, Resolver, index};
+pub use resolve::{Builtin, Callability, Found, Loader, Referent, Resolver, index};
 
 /// An identifier, cheap to clone.
 pub type Name = std::rc::Rc<str>;

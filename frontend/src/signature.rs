@@ -48,6 +48,11 @@ impl Sort {
     pub const fn constant(id: SortId) -> Sort {
         Sort::Apply(id, Vec::new())
     }
+
+    /// Whether it has no parameter and no variable.
+    pub fn is_ground(&self) -> bool {
+        matches!(self, Sort::Apply(_, arguments) if arguments.iter().all(Sort::is_ground))
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

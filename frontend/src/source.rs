@@ -1,4 +1,4 @@
-//! Source files, positions in them, and the decoding of files as people save them.
+//! Source files, and positions in them.
 
 use std::path::PathBuf;
 use std::rc::Rc;
@@ -35,6 +35,11 @@ pub struct File {
 }
 
 impl File {
+    /// A file that is no part of the prelude.
+    pub fn new(path: impl Into<PathBuf>, text: impl Into<Rc<str>>) -> Self {
+        File { path: path.into(), text: text.into(), is_prelude: false }
+    }
+
     /// The line and column of a byte offset, both counted from 1, the column in characters.
     pub fn line_and_column(&self, offset: u32) -> (usize, usize) {
         let before = &self.text[..self.text.floor_char_boundary(offset as usize)];
@@ -66,6 +71,17 @@ impl Sources {
         &self.file(span.file).text[span.start as usize..span.end as usize]
     }
 
+    pub fn is_prelude(&self, span: Span) -> bool {
+        self.file(span.file).is_prelude
+    }
+
+    /// `FILE:LINE:COLUMN`.
+    pub fn position(&self, span: Span) -> String {
+        let file = self.file(span.file);
+        let (line, column) = file.line_and_column(span.start);
+        format!("{}:{line}:{column}", file.path.display())
+    }
+
     /// The documentation of what is defined at a span: the comment directly above its line, as one paragraph.
     /// A `#:` signature is left out.
     pub fn documentation(&self, definition: Span) -> Option<String> {
@@ -79,32 +95,6 @@ impl Sources {
     }
 }
 
-/// Decodes UTF-8 or UTF-16, with or without a byte-order mark, and otherwise Latin-1.
-pub fn decode(bytes: &[u8]) -> String {
-    let text = match bytes {
-        [0xEF, 0xBB, 0xBF, rest @ ..] => decode_narrow(rest),
-        [0xFF, 0xFE, rest @ ..] => decode_wide(rest, u16::from_le_bytes),
-        [0xFE, 0xFF, rest @ ..] => decode_wide(rest, u16::from_be_bytes),
-        // A program starts with an ASCII character, so its zero byte gives UTF-16 away.
-        [1..=127, 0, ..] => decode_wide(bytes, u16::from_le_bytes),
-        [0, 1..=127, ..] => decode_wide(bytes, u16::from_be_bytes),
-        _ => decode_narrow(bytes),
-    };
-    if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text }
-}
-
-fn decode_narrow(bytes: &[u8]) -> String {
-    match std::str::from_utf8(bytes) {
-        Ok(text) => text.to_owned(),
-        Err(_) => bytes.iter().map(|&byte| char::from(byte)).collect(),
-    }
-}
-
-fn decode_wide(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> String {
-    let units = bytes.chunks_exact(2).map(|pair| unit([pair[0], pair[1]]));
-    char::decode_utf16(units).map(|c| c.unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -113,7 +103,7 @@ mod tests {
     fn documentation_is_the_comment_directly_above() {
         let of_f = |text: &str| {
             let mut sources = Sources::default();
-            let file = sources.add(File { path: "a.ath".into(), text: text.into(), is_prelude: false });
+            let file = sources.add(File::new("a.ath", text));
             let start = text.rfind("(f").unwrap() as u32;
             sources.documentation(Span { file, start, end: start })
         };
@@ -121,26 +111,5 @@ mod tests {
         assert_eq!(of_f("# Title\n\ndefine (f"), None);
         assert_eq!(of_f("define g := 1 # Of g.\ndefine (f"), None);
         assert_eq!(of_f("define (f"), None);
-    }
-
-    #[test]
-    fn every_encoding_gives_the_same_text() {
-        let clean = "# caf\u{e9}\n(f x)\n";
-        let wide =
-            |order: fn(u16) -> [u8; 2], text: &str| text.encode_utf16().flat_map(order).collect::<Vec<_>>();
-        let marked = format!("\u{feff}{clean}");
-        let forms = [
-            clean.replace('\n', "\r\n").into_bytes(),
-            clean.replace('\n', "\r").into_bytes(),
-            marked.clone().into_bytes(),
-            clean.chars().map(|c| c as u8).collect(),
-            wide(u16::to_le_bytes, &marked),
-            wide(u16::to_be_bytes, &marked),
-            wide(u16::to_le_bytes, clean),
-            wide(u16::to_be_bytes, clean),
-        ];
-        for form in forms {
-            assert_eq!(decode(&form), clean);
-        }
     }
 }

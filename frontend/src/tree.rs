@@ -35,6 +35,18 @@ pub struct Item {
     pub uses: Vec<GlobalId>,
 }
 
+impl Item {
+    /// The globals that it defines.
+    pub fn defined(&self) -> Vec<GlobalId> {
+        match &self.kind {
+            ItemKind::Functions(functions) => functions.iter().map(|(global, _)| *global).collect(),
+            ItemKind::Define { global, .. } | ItemKind::Assert { global: Some(global), .. } => vec![*global],
+            ItemKind::Destructure { exports, .. } => exports.iter().map(|(_, global)| *global).collect(),
+            _ => Vec::new(),
+        }
+    }
+}
+
 #[derive(Debug)]
 pub enum ItemKind {
     Domains(Vec<SortId>),
@@ -172,6 +184,14 @@ impl Phrase {
             _ => false,
         }
     }
+
+    /// The deduction itself, without the `let` that binds the names of its goal or its hypotheses.
+    pub fn without_names(&self) -> &Phrase {
+        match &self.kind {
+            Kind::Let(_, body) if body.span == self.span => body,
+            _ => self,
+        }
+    }
 }
 
 /// A procedure, or a method if its body is a deduction.
@@ -259,6 +279,13 @@ pub struct Induction {
     pub scheme: Scheme,
     /// The patterns hold only wildcards, variables, names, sorts and constructors.
     pub clauses: Vec<(Pattern, Phrase)>,
+}
+
+impl Induction {
+    /// The term after `on`.
+    pub fn subject(&self) -> Option<&Phrase> {
+        if let Scheme::CasesOn(subject) = &self.scheme { Some(subject) } else { None }
+    }
 }
 
 #[derive(Clone, Debug)]

@@ -31,7 +31,7 @@ pub fn resolver(bytes: &[u8], either_dialect: bool) -> Resolver {
     if either_dialect && bytes.len() % 2 == 1 {
         resolver.use_jam();
     }
-    let file = File { path: "fuzz.ath".into(), text: source::decode(bytes).into(), is_prelude: false };
+    let file = File::new("fuzz.ath", encoding::decode(bytes));
     resolver.begin_file(file, "fuzz.ath".into());
     resolver
 }

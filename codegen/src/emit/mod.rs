@@ -6,7 +6,8 @@ mod inline;
 mod numbers;
 
 use cranelift_codegen::control::ControlPlane;
-use cranelift_codegen::ir::{self as clif, InstBuilder, types::I64};
+use cranelift_codegen::ir::types::I64;
+use cranelift_codegen::ir::{self as clif, InstBuilder};
 use cranelift_codegen::isa::{self, CallConv, OwnedTargetIsa};
 use cranelift_codegen::settings::{self, Configurable};
 use glaux_runtime::abi;

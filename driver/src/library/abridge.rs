@@ -77,17 +77,9 @@ impl Abridger {
 
 /// The part of an item that can be left out if it is recorded. A `conclude` stays, since it may define a name.
 pub(super) fn gap(item: &Item, print: &Print, prints: &Fingerprints, resolver: &Resolver) -> Option<Gap> {
-    let is_in_prelude =
-        |&global: &u32| resolver.sources.file(resolver.globals[global as usize].span.file).is_prelude;
+    let is_in_prelude = |&global: &u32| resolver.sources.is_prelude(resolver.globals[global as usize].span);
     let (ItemKind::Evaluate(value) | ItemKind::Define { value, .. }) = &item.kind else { return None };
-    let named = if let Kind::Let(_, inner) = &value.kind
-        && inner.span == value.span
-    {
-        inner
-    } else {
-        value
-    };
-    let proof = if let Kind::Conclude(_, body) = &named.kind { body } else { value };
+    let proof = if let Kind::Conclude(_, body) = &value.without_names().kind { body } else { value };
     proof.is_deduction().then(|| Gap {
         file: prints.files.fingerprints[item.span.file.0 as usize],
         phrase: (item.span.start, print.name.is_some()),
@@ -108,7 +100,7 @@ pub(super) fn is_faithful(gaps: &[Gap], phrases: &[u64], input: &Input, records:
     prints.fill(gaps);
     for item in &items {
         let print = prints.of(item, &analysis.resolver);
-        let is_own = is_outlined(item) && !analysis.resolver.sources.file(item.span.file).is_prelude;
+        let is_own = is_outlined(item) && !analysis.resolver.sources.is_prelude(item.span);
         found.extend(is_own.then_some(print.fingerprint));
     }
     found.sort_unstable();

@@ -150,13 +150,13 @@ pub fn build(input: &Input, running: &Running, path: &Path, dep_file: Option<&Pa
         (Findings::default(), Vec::new(), Vec::new(), false);
     for item in &items {
         let print = prints.of(item, resolver);
-        if is_outlined(item) && !resolver.sources.file(item.span.file).is_prelude {
+        if is_outlined(item) && !resolver.sources.is_prelude(item.span) {
             phrases.push(print.fingerprint);
             gaps.extend(abridge::gap(item, &print, &prints, resolver));
             escapes |= !print.is_inert && print.effects & effect::ESCAPES != 0;
-            for global in analysis::defined_by(item) {
+            for global in item.defined() {
                 let ty = analysis.checker.type_of(global, &analysis::context(resolver));
-                findings.listing.definitions.push((resolver.globals[global.0 as usize].name.to_string(), ty));
+                findings.listing.definitions.push((resolver.global(global).name.to_string(), ty));
             }
         }
     }

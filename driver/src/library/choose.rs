@@ -146,7 +146,7 @@ impl Region<'_> {
             is_outlined(item) && outline.phrases.binary_search(&print.fingerprint).is_err()
         };
         if let Some((item, _)) = self.items.iter().find(is_new) {
-            let mut used = item.uses.iter().map(|global| &self.resolver.globals[global.0 as usize]);
+            let mut used = item.uses.iter().map(|&global| self.resolver.global(global));
             return Err(match used.find(|binder| !own[binder.span.file.0 as usize]) {
                 Some(binder) => {
                     (format!("the program has given `{}` another meaning", binder.name), Some(binder.span))
@@ -183,8 +183,7 @@ impl Region<'_> {
             {
                 pending.extend(&print.uses);
                 found.extend(
-                    (!print.is_inert && !self.resolver.sources.file(print.span.file).is_prelude)
-                        .then_some(global),
+                    (!print.is_inert && !self.resolver.sources.is_prelude(print.span)).then_some(global),
                 );
             }
         }
@@ -206,7 +205,7 @@ impl Region<'_> {
             if let Some(global) =
                 self.state_reached([&**mutator].into_iter()).iter().find(|global| read.contains(global))
             {
-                let name = &self.resolver.globals[global.0 as usize].name;
+                let name = &self.resolver.global(*global).name;
                 return Err((
                     format!("the program may have changed what `{name}` holds"),
                     Some(mutator.span),

@@ -10,14 +10,13 @@ use std::rc::Rc;
 use glaux_frontend::signature::{Role, Sort, SortId, SymbolId};
 use glaux_frontend::source::Span;
 use glaux_frontend::tree::{
-    Annotation, Form, Function, GlobalId, Item, ItemKind, Kind, Literal, Pattern, PatternKind, Phrase, Scheme,
+    Annotation, Form, Function, GlobalId, Item, ItemKind, Kind, Literal, Pattern, PatternKind, Phrase,
 };
 use glaux_frontend::{Name, Resolver};
 use glaux_runtime::primitives;
 use rustc_hash::FxHashMap;
 
 use super::format::{Gap, PreludePrints};
-use crate::analysis::defined_by;
 
 /// What running a phrase may do, going by what it mentions and what that mentions in turn.
 pub mod effect {
@@ -174,15 +173,14 @@ impl Fingerprints {
 
     /// An item's turn must come after that of every item before it, but it may have more than one.
     pub fn of(&mut self, item: &Item, resolver: &Resolver) -> Rc<Print> {
-        let defined = defined_by(item);
+        let defined = item.defined();
         let key = (item.span, discriminant(&item.kind), defined.first().copied());
         if let Some(print) = self.items.get(&key) {
             return print.clone();
         }
         self.catch_up(resolver);
-        let names: Vec<&Name> =
-            defined.iter().map(|global| &resolver.globals[global.0 as usize].name).collect();
-        let is_prelude = resolver.sources.file(item.span.file).is_prelude;
+        let names: Vec<&Name> = defined.iter().map(|&global| &resolver.global(global).name).collect();
+        let is_prelude = resolver.sources.is_prelude(item.span);
         let (fingerprint, effects, sort_variables) = self.read(item, &defined, &names, is_prelude);
         let print = Rc::new(Print {
             fingerprint,
@@ -245,12 +243,9 @@ impl Fingerprints {
 
 /// Many files say `define n := ?n:N` for themselves, and it makes no difference whose definition a phrase finds.
 fn names_a_variable(item: &Item) -> bool {
-    fn is_plain(sort: &Sort) -> bool {
-        matches!(sort, Sort::Apply(_, arguments) if arguments.iter().all(is_plain))
-    }
     let ItemKind::Define { value, .. } = &item.kind else { return false };
     let variable = match &value.kind {
-        Kind::Ascribe(term, Annotation::Sort(sort)) if is_plain(sort) => term,
+        Kind::Ascribe(term, Annotation::Sort(sort)) if sort.is_ground() => term,
         _ => value,
     };
     matches!(variable.kind, Kind::Variable(Some(_)))
@@ -417,9 +412,7 @@ impl Walk<'_> {
             }
             Kind::WithWitness { witness, premise, body } => self.phrases([&**witness, premise, body]),
             Kind::Induction(induction) => {
-                let subject =
-                    if let Scheme::CasesOn(subject) = &induction.scheme { Some(subject) } else { None };
-                self.phrases(subject.into_iter().chain([&induction.goal]));
+                self.phrases(induction.subject().into_iter().chain([&induction.goal]));
                 self.clauses(&induction.clauses);
             }
             Kind::Postulate(body) => self.phrase(body),

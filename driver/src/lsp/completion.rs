@@ -4,25 +4,18 @@ use std::collections::BTreeSet;
 use std::path::Path;
 use std::rc::Rc;
 
-use glaux_frontend::index::{Cursor, Referent};
-use glaux_frontend::lexemes::{Lexeme, lexemes};
+use glaux_frontend::index::Cursor;
+use glaux_frontend::lexemes::{KEYWORDS, Lexeme, lexemes};
+use glaux_frontend::{Dialect, Referent};
 use lsp_types::{CompletionItem, CompletionItemKind, CompletionTextEdit, Documentation, Position, TextEdit};
 
-use super::describe::{Class, markdown};
+use super::hover::markdown;
 use super::snapshot::{Prepared, Snapshot};
 use super::text::Lines;
+use crate::describe::Class;
 
 /// Put in at the cursor, it makes a name of nothing, of `M.` and of a reserved word.
 const FILLER: char = 'x';
-
-/// The reserved words that begin a phrase or a directive.
-#[rustfmt::skip]
-const KEYWORDS: &[&str] = &[
-    "assert", "assert*", "assume", "by-induction", "check", "conclude", "datatype", "datatype-cases", "declare",
-    "define", "define-sort", "domain", "domains", "extend-module", "generalize-over", "lambda", "let", "letrec",
-    "load", "match", "method", "module", "open", "overload", "pick-any", "pick-witness", "pick-witnesses",
-    "private", "set-precedence", "structure", "subsort", "suppose-absurd", "try", "with-witness",
-];
 
 fn kind(class: Class) -> CompletionItemKind {
     match class {
@@ -63,7 +56,7 @@ pub fn complete(prepared: Prepared, path: &Path, text: Rc<str>, position: Positi
     let lines = Lines::new(text.clone());
     let offset = lines.offset(position);
     let filled = format!("{}{FILLER}{}", &text[..offset as usize], &text[offset as usize..]);
-    let lexemes = lexemes(&filled, prepared.is_jam);
+    let lexemes = lexemes(&filled, prepared.dialect);
     let count = lexemes.partition_point(|(range, _)| range.start <= offset);
     let Some(((word, Lexeme::Name), before)) =
         lexemes[..count].split_last().filter(|((word, _), _)| offset < word.end)
@@ -91,10 +84,14 @@ pub fn complete(prepared: Prepared, path: &Path, text: Rc<str>, position: Positi
     let mut items = Vec::new();
     for (name, referent) in &names {
         items.push(CompletionItem {
-            detail: snapshot.type_of(*referent),
-            documentation: snapshot.documentation(*referent).map(markdown).map(Documentation::MarkupContent),
+            detail: snapshot.analysis.type_of(*referent),
+            documentation: snapshot
+                .analysis
+                .documentation(*referent)
+                .map(markdown)
+                .map(Documentation::MarkupContent),
             sort_text: Some(format!("{}{name}", u8::from(!matches!(referent, Referent::Local(_))))),
-            ..item(name, kind(snapshot.class(*referent)))
+            ..item(name, kind(snapshot.analysis.class(*referent)))
         });
     }
     if !wants_sort && !typed.contains('.') {
@@ -104,7 +101,8 @@ pub fn complete(prepared: Prepared, path: &Path, text: Rc<str>, position: Positi
         let guesses: BTreeSet<_> =
             names_in_broken_phrase(&snapshot, &filled, before).filter(is_new).collect();
         items.extend(guesses.into_iter().map(|name| item(name, CompletionItemKind::TEXT)));
-        let keywords = KEYWORDS.iter().copied().filter(is_new).filter(|_| !snapshot.is_jam);
+        let keywords =
+            KEYWORDS.iter().copied().filter(is_new).filter(|_| snapshot.dialect == Dialect::Athena);
         items.extend(keywords.map(|word| item(word, CompletionItemKind::KEYWORD)));
     }
     items

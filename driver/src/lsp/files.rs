@@ -105,7 +105,7 @@ impl Loader for Overlay {
         if !loader::is_built_in(from) && !path.exists() {
             let identity = identity(&path);
             if let Some(text) = self.workspace.buffer(&identity) {
-                return Ok(Found::Source { file: File { path, text, is_prelude: false }, identity });
+                return Ok(Found::Source { file: File::new(path, text), identity });
             }
         }
         let mut found = self.disk.load(name, from)?;

@@ -6,8 +6,8 @@ use lsp_types::{
 };
 use rustc_hash::FxHashMap;
 
-use super::describe::Class;
 use super::snapshot::Snapshot;
+use crate::describe::Class;
 
 #[rustfmt::skip]
 const TYPES: [Type; 13] = [
@@ -39,7 +39,7 @@ impl Snapshot {
     pub fn highlights(&mut self) -> Vec<SemanticToken> {
         let (text, mut classes) = (self.text(), FxHashMap::default());
         let (mut tokens, mut previous) = (Vec::new(), Position::default());
-        for (range, lexeme) in lexemes(&text, self.is_jam) {
+        for (range, lexeme) in lexemes(&text, self.dialect) {
             let (ty, is_declaration) = match lexeme {
                 Lexeme::Keyword => (Type::KEYWORD, false),
                 Lexeme::Number => (Type::NUMBER, false),
@@ -50,8 +50,8 @@ impl Snapshot {
                 Lexeme::Name => {
                     let name = self.name_around(range.start).filter(|(span, _)| span.start == range.start);
                     let Some((span, referent)) = name else { continue };
-                    let class = *classes.entry(referent).or_insert_with(|| self.class(referent));
-                    (token_type(class), self.place_of(referent) == Some(span))
+                    let class = *classes.entry(referent).or_insert_with(|| self.analysis.class(referent));
+                    (token_type(class), self.analysis.resolver.place_of(referent) == Some(span))
                 }
             };
             let token_type = TYPES.iter().position(|known| *known == ty).unwrap_or_default() as u32;

@@ -4,10 +4,10 @@
 //! of keystrokes costs one analysis. Nothing here runs Athena code: proofs run in a sandboxed child process.
 
 mod completion;
-mod describe;
 mod diagnostics;
 mod files;
 mod highlight;
+mod hover;
 mod outline;
 mod proofs;
 mod server;

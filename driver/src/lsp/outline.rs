@@ -5,8 +5,8 @@ use std::iter::Peekable;
 use glaux_frontend::index::Heading;
 use lsp_types::{DocumentSymbol, SymbolKind};
 
-use super::describe::Class;
 use super::snapshot::Snapshot;
+use crate::describe::Class;
 
 fn kind(class: Class) -> SymbolKind {
     match class {
@@ -37,8 +37,8 @@ impl Snapshot {
             #[allow(deprecated, reason = "the field `deprecated` has to be given")]
             symbols.push(DocumentSymbol {
                 name: self.sources().text(name).to_owned(),
-                detail: referent.and_then(|referent| self.type_of(referent)),
-                kind: kind(referent.map_or(Class::Value, |referent| self.class(referent))),
+                detail: referent.and_then(|referent| self.analysis.type_of(referent)),
+                kind: kind(referent.map_or(Class::Value, |referent| self.analysis.class(referent))),
                 range: self.range(whole.to(name)),
                 selection_range: self.range(name),
                 children: (!children.is_empty()).then_some(children),

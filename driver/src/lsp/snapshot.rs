@@ -5,32 +5,25 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use glaux_frontend::diagnostic::Diagnostic;
-use glaux_frontend::index::{Cursor, Index, Referent};
+use glaux_frontend::index::{Cursor, Index};
 use glaux_frontend::signature::{SortId, SymbolId};
 use glaux_frontend::source::{File, FileId, Sources, Span};
 use glaux_frontend::tree::{GlobalId, Item, ItemKind, Kind};
+use glaux_frontend::{Dialect, Referent};
 use lsp_types::{Location, Position, Range};
 use rustc_hash::FxHashMap;
 
 use super::files::{self, Overlay, Workspace};
 use super::text::Lines;
 use crate::analysis::Analysis;
-use crate::arguments::{Dialect, Input};
+use crate::arguments::Input;
 use crate::loader::{self, Files, Records};
-
-/// What a global was defined as.
-#[derive(Clone, Copy)]
-pub enum Definiens {
-    Alias(Referent),
-    /// The expression that gives its value, or the goal of its proof.
-    Text(Span),
-}
 
 /// An analysis that has got as far as the end of the prelude. One is made ready between edits.
 pub struct Prepared {
     analysis: Analysis,
     items: Vec<Item>,
-    pub is_jam: bool,
+    pub dialect: Dialect,
     workspace: Rc<Workspace>,
 }
 
@@ -39,14 +32,14 @@ impl Prepared {
         let disk = Files::new(&input.include, Records::default());
         let loader = Overlay { disk, workspace: workspace.clone() };
         let (analysis, items) = Analysis::of_prelude(input, Box::new(loader), true)?;
-        Ok(Prepared { analysis, items, is_jam: input.dialect == Dialect::Jam, workspace: workspace.clone() })
+        Ok(Prepared { analysis, items, dialect: input.dialect.into(), workspace: workspace.clone() })
     }
 
     pub fn analyse(self, path: &Path, text: Rc<str>, cursor: Option<Cursor>) -> Snapshot {
-        let Prepared { mut analysis, mut items, is_jam, workspace } = self;
+        let Prepared { mut analysis, mut items, dialect, workspace } = self;
         let file = FileId(analysis.resolver.sources.files().len() as u32);
         analysis.resolver.index = Some(Index { file, cursor, ..Index::default() });
-        let source = File { path: path.to_owned(), text, is_prelude: false };
+        let source = File::new(path.to_owned(), text);
         analysis.resolver.begin_file(source, files::identity(path));
         items.append(&mut analysis.remaining_items());
         let (index, mut diagnostics) = (analysis.resolver.finish_index(), analysis.diagnostics());
@@ -57,7 +50,7 @@ impl Prepared {
         };
         let files = analysis.resolver.sources.files().iter().map(describe).collect();
         let (names, definientia) = Default::default();
-        Snapshot { analysis, index, diagnostics, is_jam, items, files, workspace, names, definientia }
+        Snapshot { analysis, index, diagnostics, dialect, items, files, workspace, names, definientia }
     }
 }
 
@@ -66,13 +59,13 @@ pub struct Snapshot {
     pub analysis: Analysis,
     pub index: Index,
     pub diagnostics: Vec<Diagnostic>,
-    pub is_jam: bool,
+    pub dialect: Dialect,
     items: Vec<Item>,
     /// The identity and the lines of each source.
     files: Vec<(PathBuf, OnceCell<Lines>)>,
     workspace: Rc<Workspace>,
     names: OnceCell<Vec<(Span, Referent)>>,
-    definientia: OnceCell<FxHashMap<GlobalId, Definiens>>,
+    definientia: OnceCell<FxHashMap<GlobalId, Span>>,
 }
 
 impl Snapshot {
@@ -155,23 +148,11 @@ impl Snapshot {
         self.lines(self.index.file).offset(position)
     }
 
-    pub fn definiens(&self, global: GlobalId) -> Option<Definiens> {
+    pub fn definiens(&self, global: GlobalId) -> Option<Span> {
         self.definientia
             .get_or_init(|| self.items.iter().filter_map(definiens).collect())
             .get(&global)
             .copied()
-    }
-
-    /// Where a thing is defined, unless it is built in.
-    pub fn place_of(&self, referent: Referent) -> Option<Span> {
-        let resolver = &self.analysis.resolver;
-        match referent {
-            Referent::Local(place) | Referent::Module(place) => Some(place),
-            Referent::Global(id) => Some(resolver.globals[id.0 as usize].span),
-            Referent::Symbol(id) => resolver.signature.symbol(id).span,
-            Referent::Sort(id) => resolver.signature.sort(id).span,
-            Referent::Builtin(_) | Referent::Connective => None,
-        }
     }
 
     /// Where the name at a position is defined, or the start of the file that is loaded there.
@@ -184,29 +165,24 @@ impl Snapshot {
             Some(Span { file, start: 0, end: 0 })
         };
         self.location(
-            self.name_around(offset).and_then(|(_, referent)| self.place_of(referent)).or_else(loaded)?,
+            self.name_around(offset)
+                .and_then(|(_, referent)| self.analysis.resolver.place_of(referent))
+                .or_else(loaded)?,
         )
     }
 }
 
-fn definiens(item: &Item) -> Option<(GlobalId, Definiens)> {
-    let (global, mut value) = match &item.kind {
-        ItemKind::Assert { global, value, .. } => return Some(((*global)?, Definiens::Text(value.span))),
-        ItemKind::Define { global, value, .. } => (*global, value),
-        _ => return None,
-    };
-    // A named goal is bound by a `let` around its proof.
-    if let Kind::Let(_, body) = &value.kind
-        && body.span == value.span
-    {
-        value = body;
-    }
-    match &value.kind {
-        kind if let Some(referent) = Referent::of(kind) => Some((global, Definiens::Alias(referent))),
-        Kind::Conclude(goal, _) => Some((global, Definiens::Text(goal.span))),
-        Kind::Apply(..) | Kind::Literal(_) | Kind::Variable(_) | Kind::Ascribe(..) | Kind::List(_) => {
-            Some((global, Definiens::Text(value.span)))
-        }
+/// The expression that gives a global its value, or the goal of its proof, if that is worth showing.
+fn definiens(item: &Item) -> Option<(GlobalId, Span)> {
+    match &item.kind {
+        ItemKind::Assert { global, value, .. } => Some(((*global)?, value.span)),
+        ItemKind::Define { global, value, .. } => match &value.without_names().kind {
+            Kind::Conclude(goal, _) => Some((*global, goal.span)),
+            Kind::Apply(..) | Kind::Literal(_) | Kind::Variable(_) | Kind::Ascribe(..) | Kind::List(_) => {
+                Some((*global, value.span))
+            }
+            _ => None,
+        },
         _ => None,
     }
 }

@@ -71,7 +71,6 @@ pub fn apply(text: &mut String, change: TextDocumentContentChangeEvent) {
 pub fn normalized(text: &str) -> Rc<str> {
     match text.strip_prefix('\u{feff}') {
         Some(rest) => normalized(&format!(" {rest}")),
-        None if text.contains('\r') => text.replace("\r\n", "\n").replace('\r', "\n").into(),
-        None => text.into(),
+        None => glaux_frontend::encoding::with_line_feeds(text.to_owned()).into(),
     }
 }

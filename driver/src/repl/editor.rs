@@ -6,6 +6,8 @@ use std::io::IsTerminal;
 use std::path::PathBuf;
 use std::rc::Rc;
 
+use glaux_frontend::Dialect;
+use glaux_frontend::lexemes::KEYWORDS;
 use rustyline::completion::{Completer, FilenameCompleter, Pair};
 use rustyline::error::ReadlineError;
 use rustyline::highlight::{CmdKind, Highlighter, MatchingBracketHighlighter};
@@ -20,19 +22,9 @@ use crate::report;
 
 const HISTORY_LENGTH: usize = 5000;
 
-/// The reserved words that are long enough to be worth completing.
-#[rustfmt::skip]
-const KEYWORDS: &[&str] = &[
-    "assert", "assert*", "assume", "by-induction", "check", "clear-assumption-base", "conclude", "datatype",
-    "datatype-cases", "declare", "define", "define-sort", "domain", "expand-input", "extend-module",
-    "generalize-over", "lambda", "left-assoc", "letrec", "load", "match", "method", "module", "open", "overload",
-    "pick-any", "pick-witness", "pick-witnesses", "primitive-method", "private", "retract", "right-assoc", "set-flag",
-    "set-precedence", "structure", "subsort", "suppose-absurd", "transform-output", "while", "with-witness",
-];
-
 struct Assistant {
     program: Rc<RefCell<Incremental>>,
-    is_jam: bool,
+    dialect: Dialect,
     files: FilenameCompleter,
     brackets: MatchingBracketHighlighter,
 }
@@ -76,7 +68,7 @@ impl Validator for Assistant {
         let (command, phrases) = Command::of(context.input());
         let is_open = matches!(command, Ok(Command::Phrases | Command::Type | Command::Search))
             && !context.input().trim_end().ends_with(";;")
-            && glaux_frontend::extents(&phrases, self.is_jam).is_unfinished;
+            && glaux_frontend::extents(&phrases, self.dialect).is_unfinished;
         Ok(if is_open { ValidationResult::Incomplete } else { ValidationResult::Valid(None) })
     }
 }
@@ -108,7 +100,7 @@ pub struct Terminal {
 }
 
 impl Terminal {
-    pub fn new(program: Rc<RefCell<Incremental>>, is_jam: bool) -> rustyline::Result<Self> {
+    pub fn new(program: Rc<RefCell<Incremental>>, dialect: Dialect) -> rustyline::Result<Self> {
         let config = Config::builder()
             .max_history_size(HISTORY_LENGTH)?
             .completion_type(CompletionType::List)
@@ -117,7 +109,7 @@ impl Terminal {
             .behavior(if std::io::stdout().is_terminal() { Behavior::Stdio } else { Behavior::PreferTerm });
         let (mut editor, history) = (Editor::with_config(config.build())?, history_file());
         let (files, brackets) = (FilenameCompleter::new(), MatchingBracketHighlighter::new());
-        editor.set_helper(Some(Assistant { program, is_jam, files, brackets }));
+        editor.set_helper(Some(Assistant { program, dialect, files, brackets }));
         // There is none at first, and the REPL is of use without one.
         _ = history.as_ref().map(|path| editor.load_history(path));
         Ok(Terminal { editor, history, count: 0 })

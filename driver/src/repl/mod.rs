@@ -15,7 +15,7 @@ use glaux_frontend::source::File;
 use glaux_runtime::program::Step;
 use glaux_runtime::{Settings, Stack};
 
-use crate::arguments::{Dialect, Input};
+use crate::arguments::Input;
 use crate::incremental::{INPUT, Incremental, loading, piece};
 use crate::report::{Reporter, give_up, say};
 use crate::{Status, exit};
@@ -50,7 +50,7 @@ pub fn run(input: Input, mut settings: Settings, stack: Stack) -> ! {
     {
         give_up(&format!("cannot read {}: {error}", input.file.display()));
     }
-    let (is_interactive, is_jam) = (std::io::stdin().is_terminal(), input.dialect == Dialect::Jam);
+    let (is_interactive, dialect) = (std::io::stdin().is_terminal(), input.dialect.into());
     settings.flush_eagerly = std::io::stdout().is_terminal();
     let checkpoints = Checkpoints::begin(is_interactive).unwrap_or_else(cannot_go_on);
     let program = Rc::new(RefCell::new(start(&input, settings, &stack)));
@@ -62,9 +62,9 @@ pub fn run(input: Input, mut settings: Settings, stack: Stack) -> ! {
             env!("CARGO_PKG_VERSION"),
             ". Type :help for the commands, and Ctrl-D to leave."
         ));
-        Box::new(editor::Terminal::new(program.clone(), is_jam).unwrap_or_else(cannot_go_on))
+        Box::new(editor::Terminal::new(program.clone(), dialect).unwrap_or_else(cannot_go_on))
     } else {
-        Box::new(piped::Pipe::new(is_jam))
+        Box::new(piped::Pipe::new(dialect))
     };
     let first = file.as_ref().map(|name| Entry { path: INPUT.to_owned(), text: loading(name) });
     let mut repl = Repl { input, settings, stack, program, prelude, files: file.into_iter().collect() };

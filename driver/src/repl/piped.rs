@@ -4,7 +4,8 @@ use std::collections::VecDeque;
 use std::io::{BufRead, BufReader, Stdin};
 use std::time::Duration;
 
-use glaux_frontend::source::decode;
+use glaux_frontend::Dialect;
+use glaux_frontend::encoding::decode;
 
 use super::commands::is_command;
 use super::{Entry, cannot_go_on};
@@ -19,7 +20,7 @@ const BATCH: usize = 1 << 16;
 
 pub struct Pipe {
     reader: BufReader<Stdin>,
-    is_jam: bool,
+    dialect: Dialect,
     /// What has been read, and is not in an entry yet.
     pending: String,
     /// The line and column, from 0, at which that begins.
@@ -29,12 +30,12 @@ pub struct Pipe {
 }
 
 impl Pipe {
-    pub fn new(is_jam: bool) -> Self {
+    pub fn new(dialect: Dialect) -> Self {
         // With a buffer as large as this, the standard input's own is never used.
         let reader = BufReader::with_capacity(BATCH, std::io::stdin());
         Pipe {
             reader,
-            is_jam,
+            dialect,
             pending: String::new(),
             position: (0, 0),
             ready: VecDeque::new(),
@@ -57,7 +58,7 @@ impl Pipe {
 
     /// Makes entries of the pending phrases that have ended, and with `spare_last`, are followed by another.
     fn take_phrases(&mut self, spare_last: bool) {
-        let mut extents = glaux_frontend::extents(&self.pending, self.is_jam);
+        let mut extents = glaux_frontend::extents(&self.pending, self.dialect);
         if spare_last && !extents.is_unfinished {
             extents.ends.pop();
         }
@@ -73,7 +74,7 @@ impl Pipe {
             let mut line = Vec::new();
             self.is_over = self.reader.read_until(b'\n', &mut line).unwrap_or_else(cannot_go_on) == 0;
             let line = decode(&line);
-            let is_between_phrases = || !glaux_frontend::extents(&self.pending, self.is_jam).is_unfinished;
+            let is_between_phrases = || !glaux_frontend::extents(&self.pending, self.dialect).is_unfinished;
             if self.is_over || (is_command(&line) && is_between_phrases()) {
                 self.take_phrases(false);
                 self.take(self.pending.len());

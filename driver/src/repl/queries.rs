@@ -2,19 +2,16 @@
 
 use std::collections::HashMap;
 
-use glaux_frontend::Origin;
 use glaux_frontend::source::File;
-use glaux_frontend::tree::{GlobalId, ItemKind};
+use glaux_frontend::tree::{GlobalId, Item, ItemKind};
+use glaux_runtime::Assumption;
 use glaux_runtime::program::{Action, Global};
-use glaux_runtime::{Assumption, primitives};
 
 use super::{Repl, refuse};
-use crate::Status;
-use crate::analysis;
-use crate::arguments::{Dialect, Format};
+use crate::arguments::Dialect;
 use crate::execution::plural;
 use crate::incremental::{INPUT, piece};
-use crate::report::Reporter;
+use crate::{Status, analysis};
 
 impl Repl {
     pub(super) fn type_of(&self, phrase: File) -> Result<String, Status> {
@@ -43,41 +40,33 @@ impl Repl {
             Dialect::Jam => format!("(define %it {phrase}\n)"),
         };
         ahead.resolver.begin_file(piece(INPUT, &definition), INPUT.into());
-        let global = ahead.remaining_items().iter().flat_map(analysis::defined_by).next();
+        let global = ahead.remaining_items().iter().flat_map(Item::defined).next();
         let context = analysis::context(&ahead.resolver);
         let found = global.map(|global| ahead.checker.type_of(global, &context));
         format!("{phrase} : {}", found.as_deref().unwrap_or("Dyn"))
     }
 
     pub(super) fn documentation(&self, name: &str) -> Result<String, Status> {
-        let has_value = self.program.borrow().ahead.resolver.has_value(name);
-        let mut lines = vec![if has_value { self.typing(name) } else { format!("{name} is a sort") }];
-        let resolver = &self.program.borrow().ahead.resolver;
-        let (origins, members) = (resolver.origins(name), resolver.names_beginning(&format!("{name}.")));
-        if !has_value && !members.is_empty() {
-            let heading = if origins.is_empty() { "a module" } else { "a sort, and a module" };
-            lines = vec![format!("{name} is {heading} with {}", members.join(" "))];
-        } else if !has_value && !resolver.names_beginning(name).iter().any(|known| known == name) {
-            return refuse(format!("`{name}` is not the name of a value, a sort or a module"));
-        }
-        let reporter = Reporter::new(resolver.sources.clone(), Format::Human);
-        if origins.is_empty() && (has_value || members.is_empty()) {
-            lines.push(format!("({name} is built in)"));
-        }
-        for origin in origins {
-            match origin {
-                Origin::Builtin(id) => {
-                    let primitive = primitives::table()[id.0 as usize];
-                    lines.extend([
-                        primitive.documentation.to_owned(),
-                        format!("({} is built in)", primitive.name),
-                    ]);
-                }
-                Origin::Source(name, span) => {
-                    lines.extend(resolver.sources.documentation(span));
-                    lines.push(format!("({name} is defined at {})", reporter.position(span)));
-                }
-            }
+        let value = self.program.borrow().ahead.resolver.referent(name);
+        let typing = value.map(|_| self.typing(name));
+        let analysis = &self.program.borrow().ahead;
+        let resolver = &analysis.resolver;
+        let (sort, module) = (resolver.sort_referent(name), resolver.module_referent(name));
+        let members = || resolver.names_beginning(&format!("{name}.")).join(" ");
+        let mut lines = vec![match (typing, sort, module) {
+            (Some(typing), ..) => typing,
+            (_, Some(_), Some(_)) => format!("{name} is a sort, and a module with {}", members()),
+            (_, Some(_), None) => format!("{name} is a sort"),
+            (_, None, Some(_)) => format!("{name} is a module with {}", members()),
+            _ => return refuse(format!("`{name}` is not the name of a value, a sort or a module")),
+        }];
+        for origin in value.or(sort).or(module).into_iter().flat_map(|referent| analysis.origins(referent)) {
+            let name = resolver.name_of(origin).unwrap_or(name);
+            lines.extend(analysis.comment(origin));
+            lines.push(match resolver.place_of(origin) {
+                Some(place) => format!("({name} is defined at {})", resolver.sources.position(place)),
+                None => format!("({name} is built in)"),
+            });
         }
         Ok(lines.join("\n  "))
     }
@@ -99,7 +88,7 @@ impl Repl {
 
         let supplier = supplier.borrow();
         let named = supplier.resolver().globals.iter().zip(0..).filter_map(|(binder, global)| {
-            let is_in_prelude = supplier.resolver().sources.file(binder.span.file).is_prelude;
+            let is_in_prelude = supplier.resolver().sources.is_prelude(binder.span);
             Some((
                 supplier.linker.compiler.slot_of(GlobalId(global)).filter(|_| !is_in_prelude)?,
                 &*binder.name,

@@ -72,16 +72,8 @@ impl Parser<'_, '_> {
         }
         let (sort_parameters, arguments, result) =
             if infix { self.infix_signature()? } else { self.prefix_signature()? };
-        let mut declaration = Declaration {
-            names,
-            sort_parameters,
-            arguments: Vec::new(),
-            result,
-            precedence: None,
-            left_associative: None,
-            overloads: None,
-            input_converters: None,
-        };
+        let mut declaration =
+            Declaration { sort_parameters, ..Declaration::plain(names, Vec::new(), result) };
         let (open, close) = if infix { ("[", "]") } else { ("(", ")") };
         if let Some(arguments) = arguments {
             declaration.arguments = arguments;

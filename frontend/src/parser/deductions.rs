@@ -1,13 +1,12 @@
 //! The forms that are always deductions.
 
 use super::{Parsed, Parser};
-use crate::ast::{Identifier, Kind, Named, Pattern, PatternKind, Phrase};
+use crate::ast::{Identifier, Kind, Named, PRELUDE, Pattern, PatternKind, Phrase};
 use crate::lexer::Token;
 use crate::source::Span;
 
-/// The prelude's method `name`, whatever the program has since defined under that name.
 pub(super) fn prelude_name(name: &str, span: Span) -> Box<Phrase> {
-    Box::new(Identifier { name: format!("(prelude){name}").into(), span }.into())
+    Box::new(Identifier { name: format!("{PRELUDE}{name}").into(), span }.into())
 }
 
 impl Parser<'_, '_> {

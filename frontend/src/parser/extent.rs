@@ -13,9 +13,8 @@ pub struct Extents {
     pub is_unfinished: bool,
 }
 
-/// Divides a text, in the older dialect if `is_jam`.
-pub fn extents(text: &str, is_jam: bool) -> Extents {
-    let (mut diagnostics, dialect) = (Vec::new(), if is_jam { Dialect::Jam } else { Dialect::Athena });
+pub fn extents(text: &str, dialect: Dialect) -> Extents {
+    let mut diagnostics = Vec::new();
     let mut tokens = lexer::tokens(text, FileId(0), dialect, &[], &mut diagnostics);
     let has_open_string = diagnostics.iter().any(|found| found.message == UNCLOSED_STRING);
     if has_open_string {
@@ -31,7 +30,8 @@ pub fn extents(text: &str, is_jam: bool) -> Extents {
             return Extents { ends, is_unfinished: has_open_string };
         }
         let start = parser.span();
-        if !if is_jam { parser.skip_group() } else { parser.skip_item() } {
+        let has_ended = if dialect == Dialect::Jam { parser.skip_group() } else { parser.skip_item() };
+        if !has_ended {
             return Extents { ends, is_unfinished: true };
         }
         ends.push(parser.since(start).end as usize);
@@ -89,24 +89,31 @@ mod tests {
             "datatype T := a |",
         ];
         for text in unfinished {
-            assert_eq!(extents(text, false), Extents { ends: vec![], is_unfinished: true }, "{text}");
+            assert_eq!(
+                extents(text, Dialect::Athena),
+                Extents { ends: vec![], is_unfinished: true },
+                "{text}"
+            );
         }
         for text in ["(f x)", "(f x]", "(f x;;", "(f `( \"(\")", ")", "assume p (!claim p)"] {
             assert_eq!(
-                extents(text, false),
+                extents(text, Dialect::Athena),
                 Extents { ends: vec![text.len()], is_unfinished: false },
                 "{text}"
             );
         }
-        assert_eq!(extents("  # (\n;;", false), Extents::default());
+        assert_eq!(extents("  # (\n;;", Dialect::Athena), Extents::default());
     }
 
     #[test]
     fn each_phrase_has_its_own_end() {
         assert_eq!(
-            extents("domain D (f;; x\n(g", false),
+            extents("domain D (f;; x\n(g", Dialect::Athena),
             Extents { ends: vec![8, 13, 15], is_unfinished: true }
         );
-        assert_eq!(extents("(f x) ?y ; (\n(g", true), Extents { ends: vec![5, 8], is_unfinished: true });
+        assert_eq!(
+            extents("(f x) ?y ; (\n(g", Dialect::Jam),
+            Extents { ends: vec![5, 8], is_unfinished: true }
+        );
     }
 }

@@ -1,4 +1,4 @@
-//! Tokens to a syntax tree, by recursive descent. This file has the cursor and error recovery.
+//! Tokens to a syntax tree, by recursive descent. This file has the cursor and the smallest pieces.
 //!
 //! Most forms have an infix and a prefix spelling. One function parses both: its `enclosed` argument says
 //! that an opening parenthesis came just before the keyword.
@@ -11,10 +11,11 @@ mod fix;
 pub mod jam;
 mod patterns;
 mod phrases;
+mod recovery;
 
 use std::ops::Range;
 
-use crate::ast::{Identifier, Item, ItemKind, Parameter, Sort};
+use crate::ast::{Identifier, Item, Parameter, Sort};
 use crate::diagnostic::Diagnostic;
 use crate::lexer::{self, Token};
 use crate::source::{FileId, Span};
@@ -34,6 +35,13 @@ pub enum Dialect {
     Athena,
     /// The older, monomorphic language of the Java Athena Machine.
     Jam,
+}
+
+impl Dialect {
+    /// The characters that begin a comment.
+    pub(crate) fn comment_marks(self) -> &'static [char] {
+        if self == Dialect::Jam { &['#', ';'] } else { &['#'] }
+    }
 }
 
 /// A syntax error that has been reported.
@@ -136,7 +144,7 @@ impl<'a> Parser<'a, '_> {
     fn unexpected(&self, wanted: &str) -> Diagnostic {
         let found = match self.peek() {
             Token::Name(name) => format!("`{name}`"),
-            Token::Key(key) if key.starts_with(char::is_alphabetic) => format!("the reserved word `{key}`"),
+            token if let Some(word) = token.reserved_word() => format!("the reserved word `{word}`"),
             Token::Key(key) => format!("`{key}`"),
             Token::Char(_) => "a character".to_owned(),
             Token::String(_) => "a string".to_owned(),
@@ -228,7 +236,7 @@ impl<'a> Parser<'a, '_> {
                 let help = "if this begins a new phrase, the one before is unfinished";
                 self.report(self.unexpected("a name").help(help))
             }
-            Token::Key(word) if word.starts_with(char::is_alphabetic) => {
+            _ if let Some(word) = self.peek().reserved_word() => {
                 let message = format!("`{word}` is a reserved word, so it cannot be used as a name");
                 let help = format!("choose another name, such as `{word}'`");
                 self.report(Diagnostic::error("E0103", self.span(), message).help(help))
@@ -283,63 +291,5 @@ impl<'a> Parser<'a, '_> {
             parameter.sort = Some(self.sort()?);
         }
         Ok(parameter)
-    }
-
-    /// Items up to `closer`, or to the end of the file.
-    fn items(&mut self, closer: Option<&str>) -> Vec<Item> {
-        let mut items = Vec::new();
-        loop {
-            while self.eat(";") || self.eat(";;") {}
-            if self.diagnostics.len() >= self.error_limit {
-                self.at = self.tokens.len() - 1;
-            }
-            if *self.peek() == Token::End || closer.is_some_and(|closer| self.sees(closer)) {
-                return items;
-            }
-            let first = self.at;
-            match self.item() {
-                Ok(item) => items.push(item),
-                Err(Reported) => {
-                    items.extend(self.name_defined_at(first));
-                    self.recover(first, closer);
-                }
-            }
-        }
-    }
-
-    /// The stand-in for a definition, beginning at token `first`, that could not be parsed.
-    fn name_defined_at(&self, first: usize) -> Option<Item> {
-        let mut tokens =
-            self.tokens[first..].iter().filter(|(token, _)| !matches!(token, Token::Key("(" | "private")));
-        match (tokens.next()?, tokens.next()?) {
-            (
-                (Token::Key("define" | "assert" | "assert*" | "conclude" | "declare"), _),
-                &(Token::Name(name), span),
-            ) => Some(Item { kind: ItemKind::Broken(Identifier { name: name.into(), span }), span }),
-            _ => None,
-        }
-    }
-
-    /// Skips to where the next item probably begins: a line indented no further than the broken item.
-    fn recover(&mut self, first: usize, closer: Option<&str>) {
-        let limit = self.indentation(first).unwrap_or(0);
-        self.at = self.at.max(first + 1).min(self.tokens.len() - 1);
-        while *self.peek() != Token::End {
-            if let Some(indentation) = self.indentation(self.at) {
-                let ends_module = indentation < limit && closer.is_some_and(|closer| self.sees(closer));
-                let begins_item = matches!(self.peek(), Token::Key(key) if *key == "(" || key.starts_with(char::is_alphabetic));
-                if ends_module || (indentation <= limit && begins_item) {
-                    return;
-                }
-            }
-            self.advance();
-        }
-    }
-
-    /// How far a token is indented, if it is the first on its line.
-    fn indentation(&self, index: usize) -> Option<usize> {
-        let before = &self.text[..self.tokens[index].1.start as usize];
-        let trimmed = before.trim_end_matches([' ', '\t']);
-        (trimmed.is_empty() || trimmed.ends_with('\n')).then_some(before.len() - trimmed.len())
     }
 }

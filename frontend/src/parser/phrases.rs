@@ -3,23 +3,9 @@
 use super::{Parsed, Parser};
 use crate::ast::{Identifier, Kind, Named, Parameter, Pattern, PatternKind, Phrase};
 use crate::diagnostic::Diagnostic;
-use crate::lexer::Token;
+use crate::lexer::{Token, numeral};
 use crate::source::Span;
 use crate::tree::{Form, Literal};
-
-pub(super) fn numeral(word: &str) -> Option<Literal> {
-    let is_digits = |text: &str| !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
-    if !matches!(word.as_bytes()[0], b'0'..=b'9' | b'.') {
-        return None;
-    }
-    match word.split_once('.') {
-        None if is_digits(word) => Some(Literal::Integer(word.into())),
-        Some((whole, fraction)) if is_digits(&[whole, fraction].concat()) => {
-            word.parse().ok().filter(|real: &f64| real.is_finite()).map(Literal::Real)
-        }
-        _ => None,
-    }
-}
 
 impl Parser<'_, '_> {
     pub(super) fn phrase(&mut self) -> Parsed<Phrase> {
@@ -158,9 +144,9 @@ impl Parser<'_, '_> {
 
     /// The name after `?` or `'`, where a reserved word is harmless.
     pub(super) fn quoted_name(&mut self) -> Parsed<Identifier> {
-        match *self.peek() {
-            Token::Key(word) if word.starts_with(char::is_alphabetic) => Ok(self.take_as_identifier(word)),
-            _ => self.identifier(),
+        match self.peek().reserved_word() {
+            Some(word) => Ok(self.take_as_identifier(word)),
+            None => self.identifier(),
         }
     }
 

@@ -58,10 +58,6 @@ fn is_same_variable(a: &Phrase, b: &Phrase) -> bool {
     }
 }
 
-fn is_ground(sort: &Sort) -> bool {
-    matches!(sort, Sort::Apply(_, arguments) if arguments.iter().all(is_ground))
-}
-
 impl Resolver {
     pub(super) fn define_symbol(&mut self, id: &Identifier, definition: &ast::Phrase, span: Span) {
         let mut found = Vec::new();
@@ -83,7 +79,10 @@ impl Resolver {
         let mut value = self.phrase(definition);
         self.narrow_signature(symbol, &value);
         if is_equated {
-            let check = Phrase { kind: self.name(&"(prelude)checked-description".into(), span), span };
+            let check = Phrase {
+                kind: self.name(&format!("{}checked-description", ast::PRELUDE).into(), span),
+                span,
+            };
             value = Phrase { kind: Kind::Apply(Box::new(check), vec![value]), span };
         }
         let name = Identifier { name: format!("{}-definition", id.name).into(), span: id.span };
@@ -131,11 +130,11 @@ impl Resolver {
                     if let Shape::Data(Some(own)) = self.shape(operand) {
                         stated.push(own);
                     }
-                    wanted.extend(is_ground(sort).then(|| sort.clone()));
+                    wanted.extend(sort.is_ground().then(|| sort.clone()));
                 }
             }
         }
         let sorts = if stated.is_empty() { wanted } else { stated };
-        sorts.first().filter(|&first| is_ground(first) && sorts.iter().all(|sort| sort == first)).cloned()
+        sorts.first().filter(|&first| first.is_ground() && sorts.iter().all(|sort| sort == first)).cloned()
     }
 }

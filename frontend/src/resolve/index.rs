@@ -1,40 +1,12 @@
 //! What an editor needs to know of one file: what each name in it refers to, its outline, and the names that are in
 //! scope at a place. The resolver keeps an index only when it is given one.
 
-use super::Resolver;
-use super::scope::{ModuleId, SortMeaning};
+use super::scope::ModuleId;
+use super::{Referent, Resolver};
 use crate::Name;
 use crate::ast::{self, Identifier};
-use crate::signature::{Sort, SortId, SymbolId};
 use crate::source::{FileId, Span};
-use crate::tree::{BuiltinId, GlobalId, Kind, PatternKind};
-
-/// What a name refers to.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Referent {
-    /// By the place of its binder.
-    Local(Span),
-    Global(GlobalId),
-    Builtin(BuiltinId),
-    Symbol(SymbolId),
-    Connective,
-    Sort(SortId),
-    /// By the place of its name in its definition.
-    Module(Span),
-}
-
-impl Referent {
-    /// What a phrase refers to, if it is a top-level name.
-    pub fn of(kind: &Kind) -> Option<Referent> {
-        Some(match *kind {
-            Kind::Global(id) => Referent::Global(id),
-            Kind::Builtin(id) => Referent::Builtin(id),
-            Kind::Symbol(id) => Referent::Symbol(id),
-            Kind::Connective(_) => Referent::Connective,
-            _ => return None,
-        })
-    }
-}
+use crate::tree::PatternKind;
 
 /// An entry of the outline.
 #[derive(Clone, Copy, Debug)]
@@ -109,49 +81,6 @@ fn headings(item: &ast::Item) -> Vec<Heading> {
 }
 
 impl Resolver {
-    /// What a name would refer to if it were used as a value here.
-    pub fn referent(&self, name: &str) -> Option<Referent> {
-        if let Some(binder) = self.locals.visible_binder(name) {
-            return Some(Referent::Local(binder.span));
-        }
-        match self.scopes.definition(name)? {
-            (_, Some(alias)) => Some(Referent::Global(alias)),
-            (meaning, None) => Referent::of(&meaning.clone().into_kind()),
-        }
-    }
-
-    fn sort_referent(&self, name: &str) -> Option<Referent> {
-        match self.scopes.sort(name)? {
-            SortMeaning::Constructor(id) | SortMeaning::Abbreviation(Sort::Apply(id, _)) => {
-                Some(Referent::Sort(*id))
-            }
-            SortMeaning::Abbreviation(_) => None,
-        }
-    }
-
-    fn module_referent(&self, name: &str) -> Option<Referent> {
-        Some(Referent::Module(self.scopes.place_of(self.scopes.module(name)?)))
-    }
-
-    /// The values, sorts and modules that are in scope here, in order of name. If the `word` is qualified, they are
-    /// the members of the module that it names.
-    pub fn names_in_scope(&self, word: &str) -> Vec<(String, Referent)> {
-        // A dot at the very end of a name does not qualify it.
-        let word = format!("{word}_");
-        let locals = self.locals.visible_names().filter(|_| !word.contains('.'));
-        let values = self.scopes.candidates(&word, false).into_iter().chain(locals);
-        let values = values.map(|name| (self.referent(&name), name));
-        let sorts =
-            self.scopes.candidates(&word, true).into_iter().map(|name| (self.sort_referent(&name), name));
-        let modules =
-            self.scopes.module_names(&word).into_iter().map(|name| (self.module_referent(&name), name));
-        let all = values.chain(sorts).chain(modules);
-        let mut names: Vec<_> = all.filter_map(|(referent, name)| Some((name, referent?))).collect();
-        names.sort_by(|a, b| a.0.cmp(&b.0));
-        names.dedup();
-        names
-    }
-
     /// Ends the index, and gives it back.
     pub fn finish_index(&mut self) -> Index {
         self.reach_cursor(|_| true);

@@ -1,23 +1,28 @@
 //! Syntax trees to resolved items. This file has the resolver's state and its queue of work.
 
+mod constants;
 mod declarations;
 mod deductions;
 mod defined_symbols;
 mod definitions;
 mod fixity;
 mod flags;
+mod groups;
 pub mod index;
 mod infix;
+mod loads;
 mod locals;
-pub mod lookup;
+mod lookup;
 mod modules;
+mod operators;
 mod patterns;
 mod phrases;
 mod scope;
+mod sorts;
+mod undefined;
 
 use std::collections::VecDeque;
-use std::ops::Range;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -29,7 +34,9 @@ use crate::tree::{Binder, BuiltinId, GlobalId, Item, ItemKind};
 use crate::{Name, ast, parser};
 use fixity::{Fixities, Shape};
 use flags::Flags;
+pub use loads::{Found, Loader};
 use locals::Locals;
+pub use lookup::Referent;
 use scope::{Meaning, Scopes};
 
 /// A primitive procedure or method, as far as parsing needs to know it.
@@ -50,29 +57,6 @@ pub enum Callability {
     /// Not something that can be applied as a procedure.
     Never,
     Unknown,
-}
-
-/// What a `load` refers to.
-pub enum Found {
-    /// `identity` is the same for every path to one file.
-    Source { file: File, identity: PathBuf },
-    /// A file whose definitions the prelude has already.
-    InPrelude,
-}
-
-/// Finds and reads the files that a program loads.
-pub trait Loader {
-    /// The error says, in a sentence, why there is no such file or it cannot be read.
-    fn load(&mut self, name: &str, from: &Path) -> Result<Found, String>;
-
-    /// Carries out `add-path`.
-    fn add_path(&mut self, folder: &str, from: &Path);
-
-    /// The places, in order, of the deductions in a file that will not be run, and so need not be read. The file
-    /// begins after this many top-level phrases.
-    fn gaps(&mut self, _file: &File, _phrases: usize) -> Vec<Range<u32>> {
-        Vec::new()
-    }
 }
 
 enum Task {
@@ -105,6 +89,8 @@ pub struct Resolver {
     /// Present if an editor wants to know about a file.
     pub index: Option<index::Index>,
     builtins: Vec<Builtin>,
+    /// The globals that were defined as other names.
+    aliases: FxHashMap<GlobalId, Referent>,
     loader: Box<dyn Loader>,
     scopes: Scopes,
     fixities: Fixities,
@@ -142,6 +128,7 @@ impl Resolver {
             loads: Vec::new(),
             index: None,
             builtins,
+            aliases: FxHashMap::default(),
             loader,
             scopes,
             flags: Flags::default(),
@@ -154,6 +141,10 @@ impl Resolver {
             ready: VecDeque::new(),
             jam: None,
         }
+    }
+
+    pub fn global(&self, id: GlobalId) -> &Binder {
+        &self.globals[id.0 as usize]
     }
 
     /// Reads every file that begins from now on in the older dialect.

@@ -1,10 +1,9 @@
-//! Resolves modules and `load`.
+//! Resolves `module`, `extend-module` and `open`.
 
-use super::{Found, Resolver, Task};
+use super::{Resolver, Task};
 use crate::ast::{self, Identifier};
-use crate::diagnostic::Diagnostic;
-use crate::source::{FileId, Span};
-use crate::tree::{ItemKind, Literal, Phrase};
+use crate::source::Span;
+use crate::tree::{ItemKind, Phrase};
 
 impl Resolver {
     pub(super) fn begin_module(&mut self, id: &Identifier, items: Vec<ast::Item>, extends: bool, span: Span) {
@@ -49,49 +48,5 @@ impl Resolver {
 
     fn emit_namespace(&mut self, span: Span) {
         self.emit(ItemKind::Namespace(self.scopes.prefixes()), span);
-    }
-
-    /// The text of a file or folder name, which has to be known before the program runs.
-    fn path_argument(&mut self, phrase: &ast::Phrase) -> Option<String> {
-        let value = self.phrase(phrase);
-        self.locals.finish_item();
-        if let Some(Literal::String(text)) = self.constant(&value) {
-            return Some(text.to_string());
-        }
-        let diagnostic =
-            Diagnostic::error("E0206", phrase.span, "this path must be known before the program runs");
-        self.diagnostics.push(diagnostic.help("use a string, a name defined as one, or a `join` of those"));
-        None
-    }
-
-    pub(super) fn add_path(&mut self, folder: &ast::Phrase) {
-        if let Some(text) = self.path_argument(folder) {
-            self.loader.add_path(&text, &self.sources.file(folder.span.file).path);
-        }
-    }
-
-    /// A file is loaded once, however many others ask for it.
-    pub(super) fn load(&mut self, name: &ast::Phrase) {
-        let Some(text) = self.path_argument(name) else { return };
-        match self.loader.load(&text, &self.sources.file(name.span.file).path) {
-            Ok(Found::Source { identity, .. }) if self.loading.contains(&identity) => {
-                let cycle = self.loading.iter().skip_while(|path| **path != identity).chain([&identity]);
-                let files: Vec<_> =
-                    cycle.map(|path| path.file_name().unwrap_or_default().to_string_lossy()).collect();
-                let diagnostic = Diagnostic::error("E0302", name.span, "this `load` closes a cycle");
-                self.diagnostics.push(diagnostic.note(files.join(" loads ")));
-            }
-            Ok(Found::Source { file, identity }) if !self.loaded.contains(&identity) => {
-                self.say(format!("Loading file \"{}\"", file.path.display()), name.span);
-                self.loads.push((name.span, FileId(self.sources.files().len() as u32)));
-                self.begin_file(file, identity);
-            }
-            Ok(Found::Source { .. } | Found::InPrelude) => {}
-            Err(reason) => {
-                self.error("E0301", name.span, reason);
-                // Every later use of the missing file's names would be one more error.
-                self.tasks.retain(|task| !matches!(task, Task::Item(_) | Task::Jam(_)));
-            }
-        }
     }
 }

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::Name;
-use crate::ast::Identifier;
+use crate::ast::{Identifier, PRELUDE};
 use crate::signature::{Signature, Sort, SortId, SymbolId};
 use crate::source::Span;
 use crate::tree::{BuiltinId, Connective, GlobalId, Kind, Literal};
@@ -206,7 +206,7 @@ impl Scopes {
     }
 
     pub fn value(&self, name: &str) -> Option<&Meaning> {
-        if let Some(name) = name.strip_prefix("(prelude)") {
+        if let Some(name) = name.strip_prefix(PRELUDE) {
             return self.modules[0].values.get(name).map(|entry| &entry.meaning);
         }
         self.definition(name).map(|(meaning, _)| meaning)

@@ -34,7 +34,7 @@ impl Inference<'_> {
             Kind::Builtin(id) => Some(self.environment.builtin_name(id)),
             Kind::Global(id) => {
                 let binder = &self.context.globals[id.0 as usize];
-                self.context.sources.file(binder.span.file).is_prelude.then_some(&binder.name)
+                self.context.sources.is_prelude(binder.span).then_some(&binder.name)
             }
             _ => None,
         }

@@ -55,7 +55,7 @@ enum Standing {
 }
 
 pub fn check(checker: &mut Checker, item: &Item, context: Context, diagnostics: &mut Vec<Diagnostic>) {
-    let standing = match context.sources.file(item.span.file).is_prelude {
+    let standing = match context.sources.is_prelude(item.span) {
         true if checker.audits_prelude => Standing::Audited,
         true => Standing::Trusted,
         false => Standing::Checked,

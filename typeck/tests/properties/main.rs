@@ -33,8 +33,7 @@ fn check(program: &str, strict: bool) -> (String, Vec<Diagnostic>) {
     let builtins = BUILTINS.map(|(name, _)| Builtin { name, arity: None });
     let mut resolver = Resolver::new(builtins.to_vec(), Box::new(NoFiles));
     let mut checker = Checker::new(BUILTINS.to_vec(), Options { strict });
-    resolver
-        .begin_file(File { path: "test.ath".into(), text: program.into(), is_prelude: false }, "test".into());
+    resolver.begin_file(File::new("test.ath", program), "test".into());
     let mut diagnostics = Vec::new();
     while let Some(item) = resolver.next_item() {
         checker.check(&item, &context(&resolver), &mut diagnostics);

@@ -80,16 +80,7 @@ impl Jam<'_, '_, '_> {
         } else {
             (Vec::new(), self.sort()?)
         };
-        Ok(ItemKind::Declare(Box::new(Declaration {
-            names,
-            sort_parameters: Vec::new(),
-            arguments,
-            result,
-            precedence: None,
-            left_associative: None,
-            overloads: None,
-            input_converters: None,
-        })))
+        Ok(ItemKind::Declare(Box::new(Declaration::plain(names, arguments, result))))
     }
 
     fn structure(&mut self) -> Parsed<Datatype> {

@@ -155,7 +155,7 @@ impl Inference<'_> {
             |one: Span, other: Span| one.file == other.file && one.start < other.end && other.start < one.end;
         let is_new = |place: &Span| {
             let mut shown = diagnostic.related.iter().map(|(span, _)| *span).chain([diagnostic.span]);
-            !self.context.sources.file(place.file).is_prelude && !shown.any(|span| overlaps(span, *place))
+            !self.context.sources.is_prelude(*place) && !shown.any(|span| overlaps(span, *place))
         };
         match place.filter(is_new) {
             Some(place) => diagnostic.related(place, label),
