@@ -8,7 +8,8 @@ use glaux_runtime::primitives;
 use glaux_typeck::{Checker, Context, Options};
 
 use crate::arguments::{Dialect, Input};
-use crate::loader::{self, Files};
+use crate::built_in;
+use crate::loader::Files;
 
 const PROCESS_INPUT: &str = "process-input-from-string";
 
@@ -56,7 +57,7 @@ impl Analysis {
             deferred: Vec::new(),
         };
         let prelude = if input.dialect == Dialect::Jam { "prelude-jam.ath" } else { "prelude.ath" };
-        let (prelude, path) = loader::built_in(prelude).ok_or("this build of Glaux has no prelude")?;
+        let (prelude, path) = built_in::file(prelude).ok_or("this build of Glaux has no prelude")?;
         analysis.resolver.begin_file(prelude, path);
         let items = analysis.remaining_items();
         analysis.resolver.end_prelude();

@@ -80,32 +80,7 @@ pub struct Arguments {
 pub enum Command {
     /// Check a program, then compile and run it
     #[command(after_help = RUN_EXAMPLES)]
-    Run {
-        #[command(flatten)]
-        input: Input,
-        #[command(flatten)]
-        running: Running,
-        #[command(flatten)]
-        limits: Limits,
-        /// Write a certificate of the theorems, which `glaux verify` checks
-        #[arg(long, value_name = "OUT", conflicts_with = "emit")]
-        certify: Option<PathBuf>,
-        /// Report the deductive and the computational cost of each top-level deduction
-        #[arg(long, conflicts_with_all = ["emit", "optimize"])]
-        cost: bool,
-        /// Run again whenever the file, or one that it loads, changes
-        #[arg(short, long)]
-        watch: bool,
-        /// Which functions to optimize
-        #[arg(long, value_enum, default_value_t = Optimize::Hot, value_name = "WHICH")]
-        optimize: Optimize,
-        /// Print the program's functions at a stage of compilation, and run nothing
-        #[arg(long, value_enum, value_name = "STAGE")]
-        emit: Option<Stage>,
-        /// What `(program-arguments)` gives
-        #[arg(last = true)]
-        arguments: Vec<String>,
-    },
+    Run(Run),
     /// Check syntax, names and types, and run nothing
     #[command(after_help = CHECK_EXAMPLES)]
     Check {
@@ -133,27 +108,7 @@ pub enum Command {
     },
     /// Write an executable that runs the program, or a compiled library
     #[command(after_help = BUILD_EXAMPLES)]
-    Build {
-        #[command(flatten)]
-        input: Input,
-        #[command(flatten)]
-        running: Running,
-        /// Where to write it
-        #[arg(short, long, value_name = "OUT", required_unless_present_any = ["emit", "lib"])]
-        output: Option<PathBuf>,
-        /// Print the program's functions at a stage of compilation, and write nothing
-        #[arg(long, value_enum, value_name = "STAGE", conflicts_with_all = ["output", "lib", "dep_file"])]
-        emit: Option<Stage>,
-        /// Run the proofs and write a library, or for a folder one for each file; by default beside the source
-        #[arg(long)]
-        lib: bool,
-        /// Also write a Make rule that names the files which were read
-        #[arg(long, value_name = "FILE")]
-        dep_file: Option<PathBuf>,
-        /// How many of a folder's libraries to build at once [default: one for each processor]
-        #[arg(short, long, value_name = "N", requires = "lib")]
-        jobs: Option<NonZero<usize>>,
-    },
+    Build(Build),
     /// Check and run phrases as they are typed (the default)
     #[command(after_help = REPL_EXAMPLES, mut_arg("file", |file| {
         file.required(false).default_value(INPUT).hide_default_value(true).help("A file to load first")
@@ -178,6 +133,57 @@ pub enum Command {
         /// The .glx file
         file: PathBuf,
     },
+}
+
+#[derive(Args)]
+pub struct Run {
+    #[command(flatten)]
+    pub input: Input,
+    #[command(flatten)]
+    pub running: Running,
+    #[command(flatten)]
+    pub limits: Limits,
+    /// Write a certificate of the theorems, which `glaux verify` checks
+    #[arg(long, value_name = "OUT", conflicts_with = "emit")]
+    pub certify: Option<PathBuf>,
+    /// Report the deductive and the computational cost of each top-level deduction
+    #[arg(long, conflicts_with_all = ["emit", "optimize"])]
+    pub cost: bool,
+    /// Run again whenever the file, or one that it loads, changes
+    #[arg(short, long)]
+    pub watch: bool,
+    /// Which functions to optimize
+    #[arg(long, value_enum, default_value_t = Optimize::Hot, value_name = "WHICH")]
+    pub optimize: Optimize,
+    /// Print the program's functions at a stage of compilation, and run nothing
+    #[arg(long, value_enum, value_name = "STAGE")]
+    pub emit: Option<Stage>,
+    /// What `(program-arguments)` gives
+    #[arg(last = true)]
+    pub arguments: Vec<String>,
+}
+
+#[derive(Args)]
+pub struct Build {
+    #[command(flatten)]
+    pub input: Input,
+    #[command(flatten)]
+    pub running: Running,
+    /// Where to write it
+    #[arg(short, long, value_name = "OUT", required_unless_present_any = ["emit", "lib"])]
+    pub output: Option<PathBuf>,
+    /// Print the program's functions at a stage of compilation, and write nothing
+    #[arg(long, value_enum, value_name = "STAGE", conflicts_with_all = ["output", "lib", "dep_file"])]
+    pub emit: Option<Stage>,
+    /// Run the proofs and write a library, or for a folder one for each file; by default beside the source
+    #[arg(long)]
+    pub lib: bool,
+    /// Also write a Make rule that names the files which were read
+    #[arg(long, value_name = "FILE")]
+    pub dep_file: Option<PathBuf>,
+    /// How many of a folder's libraries to build at once [default: one for each processor]
+    #[arg(short, long, value_name = "N", requires = "lib")]
+    pub jobs: Option<NonZero<usize>>,
 }
 
 /// Runs the Athena program that was compiled into this executable.
@@ -215,6 +221,21 @@ pub struct Input {
     /// How to write diagnostics
     #[arg(long, value_enum, default_value_t = Format::Human, value_name = "FORMAT")]
     pub message_format: Format,
+}
+
+impl Input {
+    /// A file with no options.
+    pub fn of(file: impl Into<PathBuf>) -> Input {
+        Input {
+            file: file.into(),
+            include: Vec::new(),
+            dialect: Dialect::Athena,
+            strict: false,
+            defer_type_errors: false,
+            recheck: false,
+            message_format: Format::Human,
+        }
+    }
 }
 
 #[derive(Args, Clone, Copy, serde::Serialize, serde::Deserialize)]

@@ -6,7 +6,6 @@
 use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::{Read, Seek, SeekFrom, Write};
-use std::os::unix::fs::OpenOptionsExt;
 use std::path::Path;
 
 use glaux_runtime::program::{Code, Routine, Step};
@@ -15,6 +14,7 @@ use serde::{Deserialize, Serialize};
 use crate::arguments::{Input, Running};
 use crate::library::Choice;
 use crate::loader::Record;
+use crate::saving::{EXECUTABLE, little_endian, save};
 
 const MAGIC: &[u8; 8] = b"GLAUXEXE";
 const VERSION: u32 = 1;
@@ -44,7 +44,6 @@ pub struct Compiled {
 }
 
 impl Artifact {
-    /// Writes an executable. Whatever was at the path stays whole until the new file is.
     pub fn write_executable(&self, path: &Path) -> std::io::Result<()> {
         let mut bytes = postcard::to_stdvec(self).map_err(std::io::Error::other)?;
         let trailer = [
@@ -55,18 +54,10 @@ impl Artifact {
         ]
         .concat();
         bytes.extend(trailer);
-        if path.metadata().is_ok_and(|existing| !existing.is_file()) {
-            return Err(std::io::Error::other("something that is not a file is there"));
-        }
-        let mut partial = path.as_os_str().to_owned();
-        partial.push(format!(".{}.partial", std::process::id()));
-        let mut file = File::options().write(true).create_new(true).mode(0o777).open(&partial)?;
-        let mut fill = || {
-            std::io::copy(&mut File::open(std::env::current_exe()?)?, &mut file)?;
+        save(path, EXECUTABLE, |file| {
+            std::io::copy(&mut File::open(std::env::current_exe()?)?, file)?;
             file.write_all(&bytes)
-        };
-        let written = fill().and_then(|()| std::fs::rename(&partial, path));
-        written.inspect_err(|_| _ = std::fs::remove_file(&partial))
+        })
     }
 }
 
@@ -78,9 +69,7 @@ pub fn attached() -> Result<Option<Artifact>, String> {
         file.read_exact(&mut trailer).map(|()| (file, end))
     });
     let Some((mut file, end)) = opened.ok().filter(|_| trailer.ends_with(MAGIC)) else { return Ok(None) };
-    let field = |at: usize, size: usize| {
-        trailer[at..at + size].iter().rev().fold(0, |number, &byte| number << 8 | u64::from(byte))
-    };
+    let field = |at: usize, size: usize| little_endian(&trailer[at..at + size]);
     let mut read = || {
         let start = end.checked_sub(field(0, 8)).filter(|_| field(12, 4) == u64::from(VERSION))?;
         let mut bytes = vec![0; (end - start) as usize];

@@ -12,12 +12,11 @@ use glaux_runtime::replay::Statement;
 use glaux_runtime::{Runtime, Settings, Stack};
 
 use crate::analysis::Analysis;
-use crate::arguments::{Format, Input};
-use crate::execution;
+use crate::arguments::Input;
+use crate::failures;
 use crate::library::{self, Abridger, Fingerprints, Linker};
 use crate::loader::{Files, Record, Records};
-use crate::report::Reporter;
-use crate::suppliers::{Lent, Stepped, Supplier};
+use crate::suppliers::{FromSource, Supplier};
 
 /// The file in which the pieces appear to be.
 pub const INPUT: &str = "<input>";
@@ -41,7 +40,7 @@ pub struct Incremental {
     /// Reads each piece to its end before any of it runs, which is what choosing libraries takes.
     pub ahead: Analysis,
     prints: Fingerprints,
-    pub supplier: Rc<RefCell<Stepped>>,
+    pub supplier: Rc<RefCell<FromSource>>,
     pub runtime: Runtime,
 }
 
@@ -59,8 +58,8 @@ impl Incremental {
         let mut prints = Fingerprints::default();
         prelude.iter().for_each(|item| drop(prints.of(item, &ahead.resolver)));
         let linker = Linker::tracking(Compiler::new(Strategy::Tiered), Fingerprints::default());
-        let supplier = Rc::new(RefCell::new(Stepped::new(&input, records.clone(), linker)?));
-        let runtime = Runtime::new(stack, settings, Box::new(Lent(supplier.clone())), output)?;
+        let supplier = Rc::new(RefCell::new(FromSource::stepped(&input, records.clone(), linker)?));
+        let runtime = Runtime::new(stack, settings, supplier.clone(), output)?;
         let (mut program, mut error) =
             (Incremental { input, records, ahead, prints, supplier, runtime }, None);
         program.check(piece(INPUT, ""));
@@ -110,15 +109,12 @@ impl Incremental {
                 let result = self.runtime.run_stating(step);
                 let result = self.runtime.flush().and(result);
                 let supplier = &*self.supplier.borrow();
-                if let Some(warning) = execution::objection(&mut self.runtime, step, supplier) {
+                if let Some(warning) = failures::objection(&mut self.runtime, step, supplier) {
                     report(warning, supplier.sources());
                 }
                 match result {
                     Ok(stated) => statements.extend(stated.into_iter().filter(|_| !step.is_silent)),
-                    Err(failure) => {
-                        let reporter = Reporter::new(supplier.sources().clone(), Format::Human);
-                        errors.push(execution::diagnostic(failure, step.site, supplier, &reporter))
-                    }
+                    Err(failure) => errors.push(failures::diagnostic(failure, step.site, supplier)),
                 }
             }
             if !has_failed {

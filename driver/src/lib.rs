@@ -15,27 +15,30 @@
 //!
 //! This crate is also the `glaux` command, and the one place that knows every stage.
 
+mod acceptance;
 mod analysis;
 mod arguments;
 mod artifact;
+mod built_in;
 mod certificates;
-mod chain_step;
-mod classes;
 mod commands;
 mod describe;
 mod execution;
+mod failures;
 mod incremental;
 mod library;
 mod limits;
 mod loader;
 mod lsp;
-mod plain_proof;
 mod process;
 mod progress;
 mod repl;
 mod report;
+mod saving;
 mod session;
+mod summaries;
 mod suppliers;
+mod terminal;
 mod watch;
 
 use clap::Parser;
@@ -66,8 +69,8 @@ pub fn command_line() -> ! {
         glaux_runtime::on_large_stack(|stack| match artifact::attached() {
             Ok(Some(artifact)) => commands::run_attached(artifact, &arguments::Attached::parse(), stack),
             Ok(None) => commands::dispatch(arguments::command(), stack),
-            Err(message) => report::give_up(&message),
+            Err(message) => terminal::give_up(&message),
         });
     let Err(error) = started;
-    report::give_up(&format!("cannot start: {error}"))
+    terminal::give_up(&format!("cannot start: {error}"))
 }

@@ -12,7 +12,8 @@ use glaux_frontend::source::{File, Sources, Span};
 use glaux_runtime::Confinement;
 
 use crate::arguments::{Format, Input};
-use crate::report::{Reporter, give_up};
+use crate::report::Reporter;
+use crate::terminal::give_up;
 use crate::{Status, exit};
 
 /// Little memory can be touched in this time.

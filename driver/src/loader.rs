@@ -1,4 +1,4 @@
-//! Finds and reads source files: the program's, those that it loads, and those built into Glaux.
+//! Finds and reads source files: the program's, and those that it loads.
 
 use std::cell::RefCell;
 use std::io::Read;
@@ -9,31 +9,8 @@ use glaux_frontend::source::{File, MAX_FILE_SIZE};
 use glaux_frontend::{Found, Loader, encoding};
 
 use crate::library::{Abridger, Shelf};
-use crate::limits;
-
-/// The files under `lib/`, by their paths inside it.
-const LIBRARY: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/library.rs"));
-
-/// The folder in which built-in files appear to be.
-const BUILT_IN: &str = "<glaux>";
-
-/// The files of the reference's prelude. Glaux has a prelude of its own, so loading one of them does nothing.
-#[rustfmt::skip]
-const REFERENCE_PRELUDE: &[&str] = &[
-    "dt-model-checker", "dt-streams", "eval", "fundef", "graph-draw", "list", "maps", "msr", "options", "pairs",
-    "prolog", "prop-tab", "property-management", "rewriting", "rsarray", "st", "streams", "tableaux", "util",
-];
-
-/// The built-in file with this path inside `lib/`, and its identity.
-pub fn built_in(name: &str) -> Option<(File, PathBuf)> {
-    let (name, text) = LIBRARY.iter().find(|(known, _)| *known == name)?;
-    let path = Path::new(BUILT_IN).join(name);
-    Some((File { path: path.clone(), text: (*text).into(), is_prelude: name.starts_with("prelude") }, path))
-}
-
-pub fn is_built_in(path: &Path) -> bool {
-    path.starts_with(BUILT_IN)
-}
+use crate::terminal::unreadable;
+use crate::{built_in, limits};
 
 /// Whether there is a file at a path where `load` looks.
 fn is_file(path: &Path) -> bool {
@@ -41,12 +18,32 @@ fn is_file(path: &Path) -> bool {
     path.is_file()
 }
 
+fn find_library(folders: &[PathBuf], stem: &str) -> Option<PathBuf> {
+    let mut paths =
+        folders.iter().map(|folder| folder.join(format!("{stem}.glx")).components().collect::<PathBuf>());
+    paths.find(|path| !limits::confinement().is_sandboxed && is_file(path))
+}
+
+fn not_found(folders: &[PathBuf], name: &str) -> String {
+    if limits::confinement().is_sandboxed {
+        return format!(
+            "--sandbox allows only the source files in the folders of -I, and none is \"{name}\""
+        );
+    }
+    let show = |folder: &PathBuf| {
+        if folder.as_os_str().is_empty() { ".".into() } else { folder.display().to_string() }
+    };
+    let mut shown: Vec<String> = folders.iter().map(show).collect();
+    shown.dedup();
+    format!("there is no file \"{name}\" in {}", shown.join(", "))
+}
+
 /// A file and its identity. The error is a sentence.
 pub fn read(path: &Path) -> Result<(File, PathBuf), String> {
     let mut bytes = Vec::new();
     let read = std::fs::File::open(path)
         .and_then(|file| file.take(MAX_FILE_SIZE as u64 + 1).read_to_end(&mut bytes));
-    read.map_err(|error| format!("cannot read {}: {error}", path.display()))?;
+    read.map_err(|error| unreadable(path, error))?;
     if bytes.len() > MAX_FILE_SIZE {
         return Err(format!("{} is larger than {} MB", path.display(), MAX_FILE_SIZE >> 20));
     }
@@ -151,6 +148,14 @@ impl Files {
             || path.canonicalize().is_ok_and(|path| folders.any(|folder| path.starts_with(folder)))
     }
 
+    fn find_source(&self, folders: &[PathBuf], name: &str, stem: &str) -> Option<PathBuf> {
+        let is_source = |path: &PathBuf| path.extension().is_none_or(|extension| extension != "glx");
+        let mut candidates =
+            folders.iter().flat_map(|folder| [folder.join(format!("{stem}.ath")), folder.join(name)]);
+        let path = candidates.find(|path| self.may_read(path) && is_source(path) && is_file(path))?;
+        Some(path.components().collect())
+    }
+
     /// The program's own file, and its identity.
     pub fn program(&mut self, path: &Path) -> Result<(File, PathBuf), String> {
         self.recorded("", Path::new("")).map_or_else(|| self.read(path, Record::default()), Ok)
@@ -164,54 +169,26 @@ impl Loader for Files {
         if let Some(recorded) = self.recorded(name, from) {
             return Ok(found(recorded));
         }
-        if is_built_in(from) {
-            return built_in(&format!("{stem}.ath"))
-                .map(found)
-                .ok_or_else(|| format!("there is no built-in file \"{name}\""));
+        if built_in::contains(from) {
+            let file = built_in::file(&format!("{stem}.ath"));
+            return file.map(found).ok_or_else(|| format!("there is no built-in file \"{name}\""));
         }
-        let is_prelude_name = Path::new(stem)
-            .file_name()
-            .is_some_and(|last| REFERENCE_PRELUDE.iter().any(|known| last == *known));
         let beside = self.shelf.holder(from).unwrap_or(from).parent().unwrap_or(Path::new(""));
         let folders: Vec<PathBuf> =
             [beside.to_owned(), PathBuf::new()].into_iter().chain(self.folders.clone()).collect();
-        let mut libraries =
-            folders.iter().map(|folder| folder.join(format!("{stem}.glx")).components().collect::<PathBuf>());
-        let library = libraries.find(|path| !limits::confinement().is_sandboxed && is_file(path));
+        let library = find_library(&folders, stem);
         let request = Record { name: name.to_owned(), from: from.to_owned(), library, ..Record::default() };
-        let candidates =
-            folders.iter().flat_map(|folder| [folder.join(format!("{stem}.ath")), folder.join(name)]);
-        match candidates
-            .filter(|path| self.may_read(path))
-            .find(|path| path.extension().is_none_or(|extension| extension != "glx") && is_file(path))
-        {
-            Some(path)
-                if is_prelude_name
-                    && path
-                        .canonicalize()
-                        .is_ok_and(|path| path.with_file_name("").ends_with("lib/basic")) =>
-            {
-                Ok(Found::InPrelude)
-            }
-            Some(path) => self.read(&path.components().collect::<PathBuf>(), request).map(found),
+        let is_prelude_name = built_in::is_in_reference_prelude(stem);
+        let is_in_reference = |path: &Path| {
+            path.canonicalize().is_ok_and(|path| path.with_file_name("").ends_with("lib/basic"))
+        };
+        match self.find_source(&folders, name, stem) {
+            Some(path) if is_prelude_name && is_in_reference(&path) => Ok(Found::InPrelude),
+            Some(path) => self.read(&path, request).map(found),
             None if let Some(embedded) = self.embedded(request)? => Ok(found(embedded)),
             None if is_prelude_name => Ok(Found::InPrelude),
-            None => built_in(&format!("theories/{stem}.ath")).map(found).ok_or_else(|| {
-                let mut shown: Vec<_> =
-                    folders
-                        .iter()
-                        .map(|folder| {
-                            if folder.as_os_str().is_empty() { ".".into() } else { folder.to_string_lossy() }
-                        })
-                        .collect();
-                shown.dedup();
-                if limits::confinement().is_sandboxed {
-                    return format!(
-                        "--sandbox allows only the source files in the folders of -I, and none is \"{name}\""
-                    );
-                }
-                format!("there is no file \"{name}\" in {}", shown.join(", "))
-            }),
+            None if let Some(theory) = built_in::file(&format!("theories/{stem}.ath")) => Ok(found(theory)),
+            None => Err(not_found(&folders, name)),
         }
     }
 

@@ -43,7 +43,7 @@ pub struct Progress {
 impl Progress {
     /// One that does nothing, unless it is wanted and standard error is a terminal.
     pub fn start(is_wanted: bool) -> Self {
-        let is_possible = io::stderr().is_terminal() && crate::report::is_capable();
+        let is_possible = io::stderr().is_terminal() && crate::terminal::is_capable();
         let line = (is_wanted && is_possible).then(Arc::default);
         let progress = Progress { line, shares_terminal: io::stdout().is_terminal() };
         if progress.line.is_some() {

@@ -1,7 +1,6 @@
 //! Writes diagnostics to the standard error, for people or as JSON.
 
 use std::collections::HashMap;
-use std::io::{IsTerminal, Write};
 use std::rc::Rc;
 
 use ariadne::{Color, Config, IndexType, Label, Report, ReportKind, Source};
@@ -10,32 +9,10 @@ use glaux_frontend::source::{FileId, Sources, Span};
 use serde_json::json;
 
 use crate::arguments::Format;
-use crate::{Status, exit};
+use crate::terminal::{has_colour, say};
 
 /// A line longer than this is not shown, only its position.
 const MAX_LINE: usize = 500;
-
-/// Writes a line to the standard error. If that is closed, there is nobody to tell.
-pub fn say(line: &str) {
-    _ = writeln!(std::io::stderr(), "{line}");
-}
-
-/// Ends the run because of something that has no place in a source file.
-pub fn give_up(message: &str) -> ! {
-    say(&format!("Error: {message}"));
-    exit(Status::Usage)
-}
-
-/// Whether a terminal would understand escape sequences.
-pub fn is_capable() -> bool {
-    std::env::var_os("TERM").is_some_and(|name| name != "dumb")
-}
-
-/// Whether to colour the standard error, by the rules that `--help` follows.
-pub fn has_colour() -> bool {
-    let is_set = |name| std::env::var_os(name).is_some_and(|value| !value.is_empty());
-    !is_set("NO_COLOR") && (is_set("CLICOLOR_FORCE") || (std::io::stderr().is_terminal() && is_capable()))
-}
 
 pub struct Reporter {
     sources: Sources,
@@ -70,18 +47,6 @@ impl Reporter {
         }
     }
 
-    /// `FILE:LINE:COLUMN`.
-    pub fn position(&self, span: Span) -> String {
-        let file = self.sources.file(span.file);
-        let (line, column) = file.line_and_column(span.start);
-        format!("{}:{line}:{column}", file.path.display())
-    }
-
-    /// A line that is about the run as a whole. `fields` is what it says, for programs.
-    pub fn summary(&self, line: &str, fields: serde_json::Value) {
-        say(&if self.format == Format::Json { fields.to_string() } else { line.to_owned() });
-    }
-
     /// Reports diagnostics, the errors last so that they stay in view, and for people no more than can be read.
     pub fn report_all(&mut self, diagnostics: &[Diagnostic]) {
         for (is_error, noun, most) in [(false, "warnings", 20), (true, "errors", 100)] {
@@ -108,7 +73,13 @@ impl Reporter {
         let file = self.sources.file(span.file);
         let ((line, column), (end_line, end_column)) =
             (file.line_and_column(span.start), file.line_and_column(span.end));
-        json!({"file": file.path.to_string_lossy(), "line": line, "column": column, "end_line": end_line, "end_column": end_column})
+        json!({
+            "file": file.path.to_string_lossy(),
+            "line": line,
+            "column": column,
+            "end_line": end_line,
+            "end_column": end_column,
+        })
     }
 
     fn json(&self, diagnostic: &Diagnostic) -> serde_json::Value {
@@ -121,7 +92,7 @@ impl Reporter {
             "kind": if diagnostic.is_error() { "error" } else { "warning" },
             "code": diagnostic.code,
             "message": diagnostic.message,
-            "position": self.position(diagnostic.span),
+            "position": self.sources.position(diagnostic.span),
             "place": self.place(diagnostic.span),
             "label": diagnostic.label,
             "related": related,
@@ -136,7 +107,7 @@ impl Reporter {
             "[{}] {severity}: {}\n   at {}",
             diagnostic.code,
             diagnostic.message,
-            self.position(diagnostic.span)
+            self.sources.position(diagnostic.span)
         );
         diagnostic
             .notes

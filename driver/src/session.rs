@@ -5,15 +5,13 @@ use std::io::Write;
 use std::path::PathBuf;
 use std::rc::Rc;
 
-use clap::{Args, FromArgMatches};
 use glaux_frontend::source::Sources;
 use glaux_runtime::replay::Statement;
 use glaux_runtime::{Settings, Stack};
 
-use crate::arguments::{Format, Input};
+use crate::arguments::Input;
 use crate::incremental::{INPUT, Incremental, loading, piece};
 use crate::library;
-use crate::report::Reporter;
 
 /// How a [`Session`] behaves. Start from [`Options::default`].
 #[derive(Clone, Debug, Default)]
@@ -99,9 +97,7 @@ impl Session {
     }
 
     fn new(options: &Options, stack: Stack) -> Result<Session, String> {
-        let defaults = Input::augment_args(clap::Command::new("glaux")).get_matches_from(["glaux", INPUT]);
-        let defaults = Input::from_arg_matches(&defaults).map_err(|error| error.to_string())?;
-        let input = Input { include: options.search_path.clone(), ..defaults };
+        let input = Input { include: options.search_path.clone(), ..Input::of(INPUT) };
         let settings = Settings { quiet: true, deny_unproved: options.deny_unproved, ..Settings::default() };
         let printed = Printed::default();
         Ok(Session {
@@ -140,7 +136,7 @@ fn diagnostic(found: glaux_frontend::diagnostic::Diagnostic, sources: &Sources) 
     Diagnostic {
         is_error: found.is_error(),
         code: found.code,
-        position: Reporter::new(sources.clone(), Format::Human).position(found.span),
+        position: sources.position(found.span),
         message: found.message,
     }
 }

@@ -15,10 +15,9 @@ use std::time::Duration;
 
 use serde_json::json;
 
-use crate::arguments::{Format, Input};
-use crate::execution::plural;
+use crate::arguments::Input;
 use crate::process::{self, Process};
-use crate::report::{give_up, is_capable, say};
+use crate::terminal::{give_up, is_capable, plural, tell, unreadable};
 
 /// Looking, unlike being notified, also works on network and container mounts.
 const INTERVAL: Duration = Duration::from_millis(50);
@@ -76,16 +75,12 @@ impl Watched {
 
 /// Returns once for each run, in its process. A run that is still going at a change is stopped.
 pub fn each_change(input: &Input) {
-    fs::File::open(&input.file)
-        .unwrap_or_else(|error| give_up(&format!("cannot read {}: {error}", input.file.display())));
+    fs::File::open(&input.file).unwrap_or_else(|error| give_up(&unreadable(&input.file, error)));
     watch(input).unwrap_or_else(|error| give_up(&format!("cannot start a run: {error}")))
 }
 
 fn watch(input: &Input) -> io::Result<()> {
-    let is_json = input.message_format == Format::Json;
-    let tell =
-        |line: String, fields: serde_json::Value| say(&if is_json { fields.to_string() } else { line });
-    let watcher = Process::this();
+    let (watcher, format) = (Process::this(), input.message_format);
     loop {
         let (line, runs_end) = UnixDatagram::pair()?;
         let mut run = process::fork()?;
@@ -104,7 +99,8 @@ fn watch(input: &Input) -> io::Result<()> {
                 let files = present.collect::<std::collections::BTreeSet<_>>().len();
                 let verdict = if status.success() { "Passed" } else { "Failed" };
                 tell(
-                    format!("[{verdict}. Watching {}; Ctrl-C stops.]", plural(files, "file")),
+                    format,
+                    &format!("[{verdict}. Watching {}; Ctrl-C stops.]", plural(files, "file")),
                     json!({"kind": "watching", "status": status.code(), "files": files}),
                 );
                 run = None;
@@ -116,6 +112,10 @@ fn watch(input: &Input) -> io::Result<()> {
         run.into_iter().for_each(Process::kill);
         watched.wait_for_quiet();
         let clear = if io::stderr().is_terminal() && is_capable() { "\x1b[H\x1b[2J" } else { "" };
-        tell(format!("{clear}[{changed} has changed.]"), json!({"kind": "changed", "file": changed}));
+        tell(
+            format,
+            &format!("{clear}[{changed} has changed.]"),
+            json!({"kind": "changed", "file": changed}),
+        );
     }
 }

@@ -34,11 +34,13 @@ mod search;
 mod steps;
 mod value;
 
+use std::cell::RefCell;
 use std::io::{BufWriter, Write};
 use std::rc::Rc;
 
 pub use confinement::Confinement;
 pub use fault::Failure;
+pub use link::Compilation;
 pub use native::{Stack, on_large_stack};
 pub use search::Assumption;
 pub use steps::Tally;
@@ -91,7 +93,7 @@ impl Runtime {
     pub fn new(
         stack: Stack,
         settings: Settings,
-        code: Box<dyn program::CodeSource>,
+        code: Rc<RefCell<dyn program::CodeSource>>,
         output: Box<dyn Write>,
     ) -> Result<Self, String> {
         let context = Rc::new(Context::new(stack.limit())?);

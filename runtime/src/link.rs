@@ -1,9 +1,11 @@
 //! Gets each function its bytecode and then its machine code, and fills the slots that they read.
 
+use std::cell::RefCell;
 use std::collections::hash_map::Entry;
 use std::fs::File;
 use std::io::Write;
 use std::rc::Rc;
+use std::time::{Duration, Instant};
 
 use rustc_hash::FxHashMap;
 
@@ -31,8 +33,17 @@ struct Known {
     calls: u32,
 }
 
+/// What a run has spent on getting its code.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Compilation {
+    pub time: Duration,
+    /// How many routines have become machine code.
+    pub routines: usize,
+}
+
 pub struct Linker {
-    source: Box<dyn CodeSource>,
+    source: Rc<RefCell<dyn CodeSource>>,
+    compilation: Compilation,
     memory: CodeMemory,
     /// The addresses of the stubs and entry routines.
     glue: FxHashMap<Routine, usize>,
@@ -57,7 +68,7 @@ fn perf_map() -> Option<File> {
 }
 
 impl Linker {
-    pub fn new(context: &Context, source: Box<dyn CodeSource>) -> Result<Self, String> {
+    pub fn new(context: &Context, source: Rc<RefCell<dyn CodeSource>>) -> Result<Self, String> {
         context.set(abi::ALLOCATE_SLOT, native::allocate as *const () as u64);
         context.set(abi::INVOKE_SLOT, native::invoke as *const () as u64);
         for (slot, primitive) in (abi::FIRST_PRIMITIVE_SLOT..).zip(primitives::table()) {
@@ -65,6 +76,7 @@ impl Linker {
         }
         Ok(Linker {
             source,
+            compilation: Compilation::default(),
             memory: CodeMemory::new()?,
             glue: FxHashMap::default(),
             functions: FxHashMap::default(),
@@ -76,7 +88,14 @@ impl Linker {
     }
 
     pub fn interpret(&mut self, text: &str) -> (Vec<Step>, Option<String>) {
-        self.source.interpret(text)
+        self.source.borrow_mut().interpret(text)
+    }
+
+    fn compile<T>(&mut self, request: impl FnOnce(&mut dyn CodeSource) -> T) -> T {
+        let start = Instant::now();
+        let answer = request(&mut *self.source.borrow_mut());
+        self.compilation.time += start.elapsed();
+        answer
     }
 
     pub fn site_of_call(&self, return_address: usize) -> Option<u32> {
@@ -93,6 +112,10 @@ impl Linker {
 }
 
 impl Runtime {
+    pub fn compilation(&self) -> Compilation {
+        self.linker.compilation
+    }
+
     fn link(&mut self, links: &[Link]) -> Outcome<()> {
         for link in links {
             match link {
@@ -107,7 +130,9 @@ impl Runtime {
     }
 
     fn load(&mut self, routine: Routine) -> Outcome<usize> {
-        let code = self.linker.source.code(routine).map_err(|message| self.fault_saying(&message).fatal())?;
+        self.linker.compilation.routines += 1;
+        let code = self.linker.compile(|source| source.code(routine));
+        let code = code.map_err(|message| self.fault_saying(&message).fatal())?;
         self.link(&code.links)?;
         let address =
             self.linker.memory.add(&code.bytes).map_err(|message| self.fault_saying(&message).fatal())?;
@@ -140,21 +165,22 @@ impl Runtime {
 
     #[cold]
     fn translate(&mut self, slot: u32, may_interpret: bool) -> Outcome<Entrance> {
-        let entrance = match may_interpret.then(|| self.linker.source.bytecode(slot)).flatten() {
-            Some(mut code) => {
-                self.link(&std::mem::take(&mut code.links))?;
-                Entrance::Bytecode(Rc::new(code))
-            }
-            None => {
-                while let Some((slot, arity)) = self.linker.unstubbed.pop() {
-                    self.install_stub(slot, arity)?;
+        let entrance =
+            match may_interpret.then(|| self.linker.compile(|source| source.bytecode(slot))).flatten() {
+                Some(mut code) => {
+                    self.link(&std::mem::take(&mut code.links))?;
+                    Entrance::Bytecode(Rc::new(code))
                 }
-                self.linker.has_machine_code = true;
-                let address = self.load(Routine::Function(slot))?;
-                self.context.set(slot, address as u64);
-                Entrance::Native(address)
-            }
-        };
+                None => {
+                    while let Some((slot, arity)) = self.linker.unstubbed.pop() {
+                        self.install_stub(slot, arity)?;
+                    }
+                    self.linker.has_machine_code = true;
+                    let address = self.load(Routine::Function(slot))?;
+                    self.context.set(slot, address as u64);
+                    Entrance::Native(address)
+                }
+            };
         self.linker.functions.entry(slot).and_modify(|known| known.entrance = Some(entrance.clone()));
         Ok(entrance)
     }

@@ -6,23 +6,25 @@ use std::path::Path;
 use std::rc::Rc;
 
 use glaux_codegen::Compiler;
+use glaux_frontend::diagnostic::Diagnostic;
 use glaux_runtime::program::{Action, Routine, Source, Step};
 use glaux_runtime::replay::{Journal, Recording, Statement};
 use glaux_runtime::{Runtime, Settings, Stack};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::choose::is_outlined;
-use super::fingerprint::{Fingerprints, effect};
+use super::fingerprint::Fingerprints;
 use super::format::{Embedded, Library, Listed, Listing, Manifest, Outline, reasons};
 use super::link::Program;
 use super::store::store;
-use super::{Linker, Rule, abridge};
-use crate::arguments::{Dialect, Input, Running};
-use crate::commands::{Accepted, accepted, too_large};
+use super::{Linker, Rule, abridge, effect};
+use crate::acceptance::{Accepted, accepted};
+use crate::arguments::{Dialect, Format, Input, Running};
 use crate::loader::Record;
-use crate::report::{Reporter, give_up};
-use crate::suppliers::{Lent, Stepped, Supplier, Whole};
-use crate::{Status, analysis, execution, exit};
+use crate::report::Reporter;
+use crate::suppliers::{FromSource, Supplier};
+use crate::terminal::{give_up, too_large, unwritable};
+use crate::{Status, analysis, exit, failures, summaries};
 
 /// The options that bear on whether a library builds, as they are written.
 pub(super) fn options(input: &Input, running: &Running) -> Vec<String> {
@@ -105,44 +107,43 @@ impl Findings {
     /// Runs every step, and returns only if all succeed.
     fn gather(
         &mut self,
-        supplier: &Rc<RefCell<dyn Supplier>>,
+        supplier: &Rc<RefCell<FromSource>>,
         running: &Running,
-        reporter: &mut Reporter,
+        format: Format,
         stack: Stack,
     ) {
         let settings = Settings { quiet: true, deny_unproved: running.deny_unproved, ..Settings::default() };
-        let runtime =
-            Runtime::new(stack, settings, Box::new(Lent(supplier.clone())), Box::new(std::io::sink()));
+        let runtime = Runtime::new(stack, settings, supplier.clone(), Box::new(std::io::sink()));
         let mut runtime = runtime.unwrap_or_else(|message| give_up(&message));
         loop {
             let Some((steps, errors)) = supplier.borrow_mut().next_steps(&runtime) else { break };
-            reporter.catch_up(supplier.borrow().sources());
             if !errors.is_empty() {
-                reporter.report_all(&errors);
-                exit(Status::Failed);
+                fail(&errors, &supplier.borrow(), format);
             }
             for step in &steps {
                 let outcome = runtime.record(step, &mut self.journal);
                 let supplier = &mut *supplier.borrow_mut();
                 let (statements, recording) = outcome.unwrap_or_else(|failure| {
-                    reporter.catch_up(supplier.sources());
-                    reporter.report(&execution::diagnostic(failure, step.site, supplier, reporter));
-                    exit(Status::Failed)
+                    fail(&[failures::diagnostic(failure, step.site, supplier)], supplier, format)
                 });
                 self.note(step, statements, recording, tracked(supplier).1);
             }
         }
-        execution::summarize(reporter, runtime.tally(), 0);
+        summaries::theorems(format, runtime.tally(), 0);
     }
 }
 
-fn tracked(supplier: &mut dyn Supplier) -> (&mut Compiler, &Program) {
-    let linker = supplier.linker().expect("a library is built from source");
+fn fail(errors: &[Diagnostic], supplier: &FromSource, format: Format) -> ! {
+    Reporter::new(supplier.sources().clone(), format).report_all(errors);
+    exit(Status::Failed)
+}
+
+fn tracked(FromSource { linker, .. }: &mut FromSource) -> (&mut Compiler, &Program) {
     (&mut linker.compiler, linker.program.get_or_insert_default())
 }
 
 pub fn build(input: &Input, running: &Running, path: &Path, dep_file: Option<&Path>, stack: Stack) -> ! {
-    let Accepted { mut analysis, items, records, mut reporter, mut prints, choices } = accepted(input);
+    let Accepted { mut analysis, items, records, mut prints, choices } = accepted(input);
     Rule::new(path, &records.borrow()).protect_inputs(path);
 
     let resolver = &analysis.resolver;
@@ -168,16 +169,13 @@ pub fn build(input: &Input, running: &Running, path: &Path, dep_file: Option<&Pa
     linker.adopt(choices);
     // Stored code does not report what it changes.
     linker.ignore_stored_code();
-    let supplier: Rc<RefCell<dyn Supplier>> = if findings.is_stepped {
-        Rc::new(RefCell::new(
-            Stepped::new(input, records.clone(), linker).unwrap_or_else(|message| give_up(&message)),
-        ))
+    let supplier = Rc::new(RefCell::new(if findings.is_stepped {
+        FromSource::stepped(input, records.clone(), linker).unwrap_or_else(|message| give_up(&message))
     } else {
         let steps = linker.steps(glaux_codegen::without_unused(items, resolver), resolver);
-        let steps = Some(steps.unwrap_or_else(|message| too_large(&message)));
-        Rc::new(RefCell::new(Whole { steps, linker, sources: resolver.sources.clone() }))
-    };
-    findings.gather(&supplier, running, &mut reporter, stack);
+        FromSource::whole(analysis, steps.unwrap_or_else(|message| too_large(&message)), linker)
+    }));
+    findings.gather(&supplier, running, input.message_format, stack);
 
     let supplier = &mut *supplier.borrow_mut();
     let (compiler, program) = tracked(supplier);
@@ -212,6 +210,6 @@ pub fn build(input: &Input, running: &Running, path: &Path, dep_file: Option<&Pa
         code,
     );
     Rule::write_all(&[Rule::new(path, &records.borrow())], dep_file);
-    library.write(path).unwrap_or_else(|error| give_up(&format!("cannot write {}: {error}", path.display())));
+    library.write(path).unwrap_or_else(|error| give_up(&unwritable(path, error)));
     exit(Status::Success)
 }

@@ -9,10 +9,11 @@ use glaux_frontend::source::{FileId, Span};
 use glaux_frontend::tree::{GlobalId, Item, ItemKind};
 use rustc_hash::FxHashSet;
 
-use super::Abridger;
-use super::fingerprint::{Fingerprints, Print, effect};
+use super::fingerprint::{Fingerprints, Print};
 use super::format::{Library, Manifest, Outline};
+use super::{Abridger, effect};
 use crate::arguments::Input;
+use crate::built_in;
 use crate::loader::Record;
 
 /// A library that stands in for a `load`.
@@ -130,7 +131,7 @@ impl Region<'_> {
     /// By file, whether it is one of the library's sources or is built in. All of its sources must be there.
     fn own_files(&self, manifest: &Manifest) -> Result<Vec<bool>, Objection> {
         let files = self.resolver.sources.files();
-        let mut own: Vec<bool> = files.iter().map(|file| crate::loader::is_built_in(&file.path)).collect();
+        let mut own: Vec<bool> = files.iter().map(|file| built_in::contains(&file.path)).collect();
         for (index, source) in manifest.sources.iter().enumerate() {
             let mut candidates =
                 if index == 0 { self.root.0 as usize..self.root.0 as usize + 1 } else { 0..files.len() };

@@ -1,10 +1,11 @@
 //! Dependency files, in the subset of Make's syntax that Ninja and Bazel read too.
 
+use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use super::format::write_atomically;
 use crate::loader::Record;
-use crate::report::give_up;
+use crate::saving::{DATA, is_same_file, save};
+use crate::terminal::{give_up, unwritable};
 
 /// A file that a build writes, and those from which it is made.
 pub struct Rule {
@@ -28,8 +29,7 @@ impl Rule {
 
     /// Ends the run if an input is at the path, which is about to be written.
     pub fn protect_inputs(&self, path: &Path) {
-        let Ok(written) = path.canonicalize() else { return };
-        if self.inputs.iter().any(|input| input.canonicalize().is_ok_and(|input| input == written)) {
+        if self.inputs.iter().any(|input| is_same_file(path, input)) {
             give_up(&format!(
                 "{} is one of the program's source files, so it is not overwritten",
                 path.display()
@@ -47,7 +47,7 @@ impl Rule {
             text += &format!("{}: {}\n", escaped(&rule.target), inputs.join(" "));
             text.extend(inputs.iter().skip(1).map(|input| format!("{input}:\n")));
         }
-        write_atomically(path, text.as_bytes())
-            .unwrap_or_else(|error| give_up(&format!("cannot write {}: {error}", path.display())));
+        save(path, DATA, |file| file.write_all(text.as_bytes()))
+            .unwrap_or_else(|error| give_up(&unwritable(path, error)));
     }
 }

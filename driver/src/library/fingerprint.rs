@@ -7,43 +7,16 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::mem::{Discriminant, discriminant};
 use std::rc::Rc;
 
-use glaux_frontend::signature::{Role, Sort, SortId, SymbolId};
+use glaux_frontend::signature::{Role, Sort};
 use glaux_frontend::source::Span;
-use glaux_frontend::tree::{
-    Annotation, Form, Function, GlobalId, Item, ItemKind, Kind, Literal, Pattern, PatternKind, Phrase,
-};
+use glaux_frontend::tree::{Annotation, GlobalId, Item, ItemKind, Kind};
 use glaux_frontend::{Name, Resolver};
 use glaux_runtime::primitives;
 use rustc_hash::FxHashMap;
 
+use super::effect;
 use super::format::{Gap, PreludePrints};
-
-/// What running a phrase may do, going by what it mentions and what that mentions in turn.
-pub mod effect {
-    /// Make a cell, a vector or a table.
-    pub const ALLOCATES: u8 = 1;
-    /// Change one.
-    pub const MUTATES: u8 = 2;
-    /// Depend on, or change, something that no recording covers.
-    pub const ESCAPES: u8 = 4;
-    pub const FORCES: u8 = 8;
-}
-
-fn effects_of(primitive: &str) -> u8 {
-    match primitive {
-        "table" => effect::ALLOCATES,
-        "table-add" | "table-remove" | "table-clear" => effect::MUTATES,
-        "read-file" | "write-file" | "time" | "random-int" | "program-arguments" | "get-flag" => {
-            effect::ESCAPES
-        }
-        "evaluate" | "process-input-from-string" | "apply-module" => effect::ESCAPES | effect::MUTATES,
-        "force" => effect::FORCES,
-        _ => 0,
-    }
-}
-
-/// The prelude's procedures that add a theory, or a theorem to one. That cannot change what any proof concludes.
-const ONLY_ADD: [&str; 2] = ["ST.register", "ST.add-theorems"];
+use super::walk::{Bytes, Walk};
 
 pub struct Print {
     pub fingerprint: u64,
@@ -88,7 +61,7 @@ pub struct Fingerprints {
     pub sorts: Table,
     pub symbols: Table,
     /// By global: the item that defines it, and its position among those that the item defines.
-    globals: Vec<Option<(Rc<Print>, usize)>>,
+    pub(super) globals: Vec<Option<(Rc<Print>, usize)>>,
     items: FxHashMap<(Span, Discriminant<ItemKind>, Option<GlobalId>), Rc<Print>>,
     /// The phrases outside the prelude that may have changed a cell, a vector or a table.
     pub mutators: Vec<Rc<Print>>,
@@ -96,7 +69,8 @@ pub struct Fingerprints {
     unread: FxHashMap<(u64, (u32, bool)), (u64, u8)>,
     /// A library that is read with gaps knows these too.
     pub prelude: PreludePrints,
-    primitives: Vec<u8>,
+    /// The effects of each primitive.
+    pub(super) primitives: Vec<u8>,
     bytes: Bytes,
 }
 
@@ -104,30 +78,6 @@ pub fn digest(value: impl Hash) -> u64 {
     let mut hasher = DefaultHasher::new();
     value.hash(&mut hasher);
     hasher.finish()
-}
-
-/// Gathers a tree's small pieces, which are much quicker to digest all at once.
-#[derive(Default)]
-struct Bytes(Vec<u8>);
-
-impl Hasher for Bytes {
-    #[inline]
-    fn write(&mut self, bytes: &[u8]) {
-        self.0.extend_from_slice(bytes);
-    }
-
-    /// Lengths and discriminants are nearly always small.
-    #[inline]
-    fn write_usize(&mut self, number: usize) {
-        self.0.push(number.min(255) as u8);
-        if number >= 255 {
-            self.write(&number.to_le_bytes());
-        }
-    }
-
-    fn finish(&self) -> u64 {
-        digest(&self.0)
-    }
 }
 
 impl Fingerprints {
@@ -153,7 +103,7 @@ impl Fingerprints {
     fn catch_up(&mut self, resolver: &Resolver) {
         if self.primitives.is_empty() {
             self.primitives =
-                primitives::table().iter().map(|primitive| effects_of(primitive.name)).collect();
+                primitives::table().iter().map(|primitive| effect::of(primitive.name)).collect();
         }
         for file in &resolver.sources.files()[self.files.fingerprints.len()..] {
             // Only one build of Glaux ever compares these, and its prelude has one text.
@@ -231,7 +181,7 @@ impl Fingerprints {
         let fingerprint = bytes.finish();
         self.bytes = bytes;
         if is_prelude {
-            if names.iter().any(|name| ONLY_ADD.contains(&&***name)) {
+            if names.iter().any(|name| effect::ONLY_ADD.contains(&&***name)) {
                 effects &= !effect::MUTATES;
             }
             sort_variables.clear();
@@ -249,206 +199,4 @@ fn names_a_variable(item: &Item) -> bool {
         _ => value,
     };
     matches!(variable.kind, Kind::Variable(Some(_)))
-}
-
-/// One item's tree. What follows from the text alone, such as the numbers of its locals, needs no place in it.
-struct Walk<'a> {
-    known: &'a Fingerprints,
-    defined: &'a [GlobalId],
-    bytes: Bytes,
-    effects: u8,
-    sort_variables: Vec<Name>,
-}
-
-impl Walk<'_> {
-    #[inline]
-    fn add(&mut self, value: impl Hash) {
-        value.hash(&mut self.bytes);
-    }
-
-    fn item(&mut self, kind: &ItemKind) {
-        self.add(discriminant(kind));
-        match kind {
-            ItemKind::Domains(sorts) => sorts.iter().for_each(|&id| self.sort_id(id)),
-            ItemKind::Symbols(symbols) | ItemKind::Datatypes { symbols, .. } => {
-                symbols.iter().for_each(|&id| self.symbol(id))
-            }
-            ItemKind::Subsorts(pairs) => {
-                pairs.iter().flat_map(|&(a, b)| [a, b]).for_each(|id| self.sort_id(id))
-            }
-            ItemKind::Functions(functions) => {
-                functions.iter().for_each(|(_, function)| self.function(function))
-            }
-            ItemKind::Destructure { pattern, value, .. } => {
-                self.pattern(pattern);
-                self.phrase(value);
-            }
-            ItemKind::Define { value, .. }
-            | ItemKind::Assert { value, .. }
-            | ItemKind::Evaluate(value)
-            | ItemKind::Retract(value) => self.phrase(value),
-            ItemKind::Module { name, .. } => self.add(name),
-            ItemKind::ClearBase | ItemKind::SetFlag { .. } | ItemKind::Say(_) | ItemKind::Namespace(_) => {}
-        }
-    }
-
-    fn sort_id(&mut self, id: SortId) {
-        self.add(self.known.sorts.fingerprints[id.0 as usize]);
-    }
-
-    fn symbol(&mut self, id: SymbolId) {
-        self.add(self.known.symbols.fingerprints[id.0 as usize]);
-    }
-
-    fn sort(&mut self, sort: &Sort) {
-        self.add(discriminant(sort));
-        match sort {
-            Sort::Parameter(index) => self.add(index),
-            Sort::Variable(name) => {
-                let position = self.sort_variables.iter().position(|known| known == name);
-                self.sort_variables.extend(position.is_none().then(|| name.clone()));
-                self.add(position);
-            }
-            Sort::Apply(id, arguments) => {
-                self.sort_id(*id);
-                arguments.iter().for_each(|argument| self.sort(argument));
-            }
-        }
-    }
-
-    fn annotation(&mut self, annotation: &Annotation) {
-        match annotation {
-            Annotation::Sort(sort) => self.sort(sort),
-            Annotation::Computed(phrase) => self.phrase(phrase),
-        }
-    }
-
-    /// A name that was defined as a literal has become that literal, so these do not follow from the text.
-    fn literal(&mut self, literal: &Literal) {
-        self.add(discriminant(literal));
-        match literal {
-            Literal::Unit => {}
-            Literal::Char(c) => self.add(c),
-            Literal::String(text) | Literal::Integer(text) | Literal::MetaId(text) => self.add(text),
-            Literal::Real(real) => self.add(real.to_bits()),
-        }
-    }
-
-    fn function(&mut self, function: &Function) {
-        self.phrase(&function.body);
-    }
-
-    fn phrases<'p>(&mut self, phrases: impl IntoIterator<Item = &'p Phrase>) {
-        phrases.into_iter().for_each(|phrase| self.phrase(phrase));
-        self.add(u8::MAX);
-    }
-
-    fn clauses(&mut self, clauses: &[(Pattern, Phrase)]) {
-        self.patterns(clauses.iter().map(|(pattern, _)| pattern));
-        self.phrases(clauses.iter().map(|(_, phrase)| phrase));
-    }
-
-    fn phrase(&mut self, phrase: &Phrase) {
-        self.add(discriminant(&phrase.kind));
-        match &phrase.kind {
-            Kind::Local(local) => self.add(local),
-            Kind::Global(global) => match &self.known.globals[global.0 as usize] {
-                Some((print, position)) => {
-                    self.effects |= print.effects;
-                    self.add((print.fingerprint, position));
-                }
-                None => self.add(self.defined.iter().position(|own| own == global)),
-            },
-            Kind::Builtin(id) => {
-                self.effects |= self.known.primitives[id.0 as usize];
-                self.add(id);
-            }
-            Kind::Symbol(id) => self.symbol(*id),
-            Kind::Connective(connective) => self.add(connective),
-            Kind::Literal(literal) => self.literal(literal),
-            Kind::Variable(name) => self.add(name),
-            Kind::Mistake(_) => {}
-            Kind::Ascribe(term, annotation) => {
-                self.phrase(term);
-                self.annotation(annotation);
-            }
-            Kind::Apply(head, operands) | Kind::MethodCall(head, operands) => {
-                self.phrases([&**head].into_iter().chain(operands))
-            }
-            Kind::List(phrases) | Kind::Try(phrases) => self.phrases(phrases),
-            Kind::Map(entries) => self.phrases(entries.iter().flat_map(|(key, value)| [key, value])),
-            Kind::Function(function) => self.function(function),
-            Kind::Form(form, operands) => {
-                self.effects |= match form {
-                    Form::Cell | Form::MakeVector => effect::ALLOCATES,
-                    Form::Set | Form::VectorSet => effect::MUTATES,
-                    _ => 0,
-                };
-                self.add(*form as u8);
-                self.phrases(operands);
-            }
-            Kind::Adapt(adapter, operands) => {
-                self.add(*adapter as u8);
-                self.phrases(operands);
-            }
-            Kind::Let(clauses, phrase) | Kind::Match(phrase, clauses) => {
-                self.clauses(clauses);
-                self.phrase(phrase);
-            }
-            Kind::LetRec(bindings, body) => {
-                self.phrases(bindings.iter().map(|(_, value)| value).chain([&**body]))
-            }
-            Kind::Check(clauses) => {
-                self.phrases(clauses.iter().flat_map(|(condition, body)| condition.iter().chain([body])))
-            }
-            Kind::Conclude(first, body)
-            | Kind::Assume(first, body)
-            | Kind::SupposeAbsurd(first, body)
-            | Kind::GeneralizeOver(first, body)
-            | Kind::PickWitnesses { premise: first, body, .. } => self.phrases([&**first, body]),
-            Kind::PickAny { sort, body, .. } => {
-                sort.iter().for_each(|sort| self.annotation(sort));
-                self.phrase(body);
-            }
-            Kind::WithWitness { witness, premise, body } => self.phrases([&**witness, premise, body]),
-            Kind::Induction(induction) => {
-                self.phrases(induction.subject().into_iter().chain([&induction.goal]));
-                self.clauses(&induction.clauses);
-            }
-            Kind::Postulate(body) => self.phrase(body),
-        }
-    }
-
-    fn patterns<'p>(&mut self, patterns: impl IntoIterator<Item = &'p Pattern>) {
-        patterns.into_iter().for_each(|pattern| self.pattern(pattern));
-        self.add(u8::MAX);
-    }
-
-    fn pattern(&mut self, pattern: &Pattern) {
-        self.add(discriminant(&pattern.kind));
-        match &pattern.kind {
-            PatternKind::Wildcard | PatternKind::Bind(_) | PatternKind::Filter(..) => {}
-            PatternKind::Equal(phrase) => self.phrase(phrase),
-            PatternKind::Literal(literal) => self.literal(literal),
-            PatternKind::Symbol(id) => self.symbol(*id),
-            PatternKind::Connective(connective) => self.add(connective),
-            PatternKind::Sorted(inner, annotation) => {
-                self.pattern(inner);
-                self.annotation(annotation);
-            }
-            PatternKind::Named(_, inner) | PatternKind::Cell(inner) => self.pattern(inner),
-            PatternKind::List(patterns) | PatternKind::Either(patterns) => self.patterns(patterns),
-            PatternKind::Cons(a, b) | PatternKind::Split(a, b) | PatternKind::Spread(a, b) => {
-                self.patterns([&**a, b])
-            }
-            PatternKind::Compound(root, children) => self.patterns([&**root].into_iter().chain(children)),
-            PatternKind::Prefix { quantifier, variables, body } => {
-                self.patterns([&**quantifier, variables, body])
-            }
-            PatternKind::Where(inner, guard) => {
-                self.pattern(inner);
-                self.phrase(guard);
-            }
-        }
-    }
 }

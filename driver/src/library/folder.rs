@@ -14,7 +14,7 @@ use super::format::{Library, Manifest};
 use crate::analysis::Analysis;
 use crate::arguments::{Format, Input, Running};
 use crate::loader::{Files, Records};
-use crate::report::{give_up, say};
+use crate::terminal::{give_up, say, tell, unreadable};
 use crate::{Status, exit};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -64,8 +64,7 @@ fn loaded_by(input: &Input) -> Records {
 
 fn plan(input: &Input, running: &Running, output: &Path) -> (Vec<Job>, Vec<Rule>) {
     let mut files = Vec::new();
-    sources(&input.file, &mut files)
-        .unwrap_or_else(|error| give_up(&format!("cannot read {}: {error}", input.file.display())));
+    sources(&input.file, &mut files).unwrap_or_else(|error| give_up(&unreadable(&input.file, error)));
     if files.is_empty() {
         give_up(&format!("there are no .ath files in {}", input.file.display()));
     }
@@ -149,13 +148,9 @@ fn finish(job: &Job, result: std::io::Result<Output>, format: Format) -> State {
 }
 
 fn progress(outcome: &str, job: &Job, format: Format) {
-    say(&match format {
-        Format::Human => format!("{outcome} {}", job.library.display()),
-        Format::Json => {
-            let (outcome, file) = (outcome.to_lowercase(), job.library.to_string_lossy());
-            serde_json::json!({"kind": "library", "outcome": outcome, "file": file}).to_string()
-        }
-    });
+    let file = job.library.to_string_lossy();
+    let fields = serde_json::json!({"kind": "library", "outcome": outcome.to_lowercase(), "file": file});
+    tell(format, &format!("{outcome} {file}"), fields);
 }
 
 /// Builds what is not up to date, and exits with the highest status that any build had.

@@ -7,13 +7,15 @@
 
 use std::collections::BTreeMap;
 use std::io::Write;
-use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
 
 use glaux_runtime::logic::Trust;
 use glaux_runtime::program::Routine;
 use glaux_runtime::replay::{Fact, Recording};
 use serde::{Deserialize, Serialize};
+
+use crate::saving::{DATA, little_endian, save};
+use crate::terminal;
 
 const MAGIC: &[u8; 8] = b"GLAUXLIB";
 const VERSION: u32 = 1;
@@ -150,10 +152,6 @@ impl Manifest {
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Library(Vec<u8>);
 
-fn number(bytes: &[u8]) -> u64 {
-    bytes.iter().rev().fold(0, |number, &byte| number << 8 | u64::from(byte))
-}
-
 impl Library {
     pub fn new(
         manifest: &Manifest,
@@ -182,7 +180,7 @@ impl Library {
 
     /// The error is a sentence.
     pub fn read(path: &Path) -> Result<(Library, Manifest), String> {
-        let unreadable = |error: std::io::Error| format!("cannot read {}: {error}", path.display());
+        let unreadable = |error| terminal::unreadable(path, error);
         let refuse = |fault: &str| Err(format!("{} {fault}", path.display()));
         if !path.metadata().map_err(unreadable)?.is_file() {
             return refuse("is not a compiled library");
@@ -191,11 +189,11 @@ impl Library {
         if !bytes.starts_with(&MAGIC[..bytes.len().min(MAGIC.len())]) {
             return refuse("is not a compiled library");
         }
-        if bytes.len() < HEADER_SIZE + 4 || (bytes.len() as u64) < number(&bytes[12..HEADER_SIZE]) {
+        if bytes.len() < HEADER_SIZE + 4 || (bytes.len() as u64) < little_endian(&bytes[12..HEADER_SIZE]) {
             return refuse("is truncated; build it again");
         }
         let (contents, checksum) = bytes.split_at(bytes.len() - 4);
-        if u64::from(crc32fast::hash(contents)) != number(checksum) {
+        if u64::from(crc32fast::hash(contents)) != little_endian(checksum) {
             return refuse("is damaged: its checksum is wrong; build it again");
         }
         let library = Library(bytes);
@@ -209,13 +207,12 @@ impl Library {
         }
     }
 
-    /// Whatever was at the path stays whole until the new file is.
     pub fn write(&self, path: &Path) -> std::io::Result<()> {
-        write_atomically(path, &self.0)
+        save(path, DATA, |file| file.write_all(&self.0))
     }
 
     pub fn version(&self) -> u32 {
-        number(&self.0[8..12]) as u32
+        little_endian(&self.0[8..12]) as u32
     }
 
     /// Why this Glaux can use nothing of the library but its sources, if that is so.
@@ -243,7 +240,7 @@ impl Library {
         let mut sections = std::iter::from_fn(|| {
             let (length, after) = rest.split_at_checked(8)?;
             let section;
-            (section, rest) = after.split_at_checked(usize::try_from(number(length)).ok()?)?;
+            (section, rest) = after.split_at_checked(usize::try_from(little_endian(length)).ok()?)?;
             Some(section)
         });
         sections.nth(wanted as usize).unwrap_or_default()
@@ -264,17 +261,4 @@ impl Library {
     pub fn code(&self) -> &[u8] {
         self.section(Section::Code)
     }
-}
-
-pub fn write_atomically(path: &Path, bytes: &[u8]) -> std::io::Result<()> {
-    if path.metadata().is_ok_and(|existing| !existing.is_file()) {
-        return Err(std::io::Error::other("something that is not a file is there"));
-    }
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    let permissions = std::fs::Permissions::from_mode(0o666);
-    let mut file =
-        tempfile::Builder::new().suffix(".partial").permissions(permissions).tempfile_in(folder)?;
-    file.write_all(bytes)?;
-    file.as_file().sync_all()?;
-    file.persist(path).map(drop).map_err(|failure| failure.error)
 }

@@ -8,6 +8,7 @@ mod abridge;
 mod build;
 mod choose;
 mod dependencies;
+mod effect;
 mod fingerprint;
 mod folder;
 mod format;
@@ -16,6 +17,7 @@ mod link;
 mod renumber;
 mod shelf;
 mod store;
+mod walk;
 
 pub use abridge::Abridger;
 pub use build::build;

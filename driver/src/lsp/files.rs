@@ -13,6 +13,7 @@ use lsp_types::Uri;
 use tempfile::TempDir;
 
 use super::absolute;
+use crate::built_in;
 use crate::loader::{self, Files};
 
 /// The path of a `file:` URI.
@@ -72,7 +73,7 @@ impl Workspace {
     pub fn uri(&self, file: &File, identity: &Path) -> Option<Uri> {
         match self.buffers.borrow().get(identity) {
             Some((uri, _)) => Some(uri.clone()),
-            None if !loader::is_built_in(&file.path) && identity.is_file() => uri_of(identity),
+            None if !built_in::contains(&file.path) && identity.is_file() => uri_of(identity),
             None => uri_of(&self.copy(file)?),
         }
     }
@@ -102,7 +103,7 @@ pub struct Overlay {
 impl Loader for Overlay {
     fn load(&mut self, name: &str, from: &Path) -> Result<Found, String> {
         let path = from.with_file_name(format!("{}.ath", name.strip_suffix(".ath").unwrap_or(name)));
-        if !loader::is_built_in(from) && !path.exists() {
+        if !built_in::contains(from) && !path.exists() {
             let identity = identity(&path);
             if let Some(text) = self.workspace.buffer(&identity) {
                 return Ok(Found::Source { file: File::new(path, text), identity });

@@ -5,6 +5,7 @@
 
 mod completion;
 mod diagnostics;
+mod documents;
 mod files;
 mod highlight;
 mod hover;
@@ -18,12 +19,12 @@ mod transport;
 use std::path::{Path, PathBuf};
 use std::sync::mpsc::{self, TryRecvError};
 
-use clap::{Args, FromArgMatches};
+use clap::Args;
 use lsp_server::Message;
 
 use crate::arguments::{Dialect, Input};
 use crate::exit;
-use crate::report::give_up;
+use crate::terminal::give_up;
 use server::Server;
 
 #[derive(Args, Clone)]
@@ -41,7 +42,8 @@ pub struct Options {
     #[arg(long)]
     prove_on_save: bool,
     /// How long that run may take
-    #[arg(long, value_name = "SECONDS", default_value_t = 30, value_parser = clap::value_parser!(u32).range(1..1_000_000))]
+    #[arg(long, value_name = "SECONDS", default_value_t = 30)]
+    #[arg(value_parser = clap::value_parser!(u32).range(1..1_000_000))]
     proof_timeout: u32,
     /// Some clients pass this. There is no other transport.
     #[arg(long, hide = true)]
@@ -49,13 +51,10 @@ pub struct Options {
 }
 
 impl Options {
-    /// What `glaux check` would be given.
-    fn input(&self) -> Result<Input, clap::Error> {
-        let defaults =
-            Input::augment_args(clap::Command::new("glaux")).try_get_matches_from(["glaux", "-"])?;
-        let (include, dialect, strict) =
-            (self.include.iter().map(|folder| absolute(folder)), self.dialect, self.strict);
-        Ok(Input { include: include.collect(), dialect, strict, ..Input::from_arg_matches(&defaults)? })
+    /// What `glaux check` would be given, but for the file.
+    fn input(&self) -> Input {
+        let include = self.include.iter().map(|folder| absolute(folder)).collect();
+        Input { include, dialect: self.dialect, strict: self.strict, ..Input::of("") }
     }
 }
 
@@ -75,10 +74,9 @@ enum Event {
 }
 
 pub fn serve(options: Options) -> ! {
-    let input = options.input().unwrap_or_else(|error| give_up(&error.to_string()));
     let (sender, events) = mpsc::channel();
     transport::listen(sender.clone()).unwrap_or_else(|error| give_up(&format!("cannot start: {error}")));
-    let mut server = Server::new(options, input, sender);
+    let mut server = Server::new(options, sender);
     let status = loop {
         let event = match events.try_recv() {
             Ok(event) => event,

@@ -17,7 +17,8 @@ use super::files::{self, Overlay, Workspace};
 use super::text::Lines;
 use crate::analysis::Analysis;
 use crate::arguments::Input;
-use crate::loader::{self, Files, Records};
+use crate::built_in;
+use crate::loader::{Files, Records};
 
 /// An analysis that has got as far as the end of the prelude. One is made ready between edits.
 pub struct Prepared {
@@ -45,7 +46,7 @@ impl Prepared {
         let (index, mut diagnostics) = (analysis.resolver.finish_index(), analysis.diagnostics());
         diagnostics.extend(analysis.deferrals());
         let describe = |file: &File| {
-            let is_built_in = loader::is_built_in(&file.path);
+            let is_built_in = built_in::contains(&file.path);
             (if is_built_in { file.path.clone() } else { files::identity(&file.path) }, OnceCell::new())
         };
         let files = analysis.resolver.sources.files().iter().map(describe).collect();

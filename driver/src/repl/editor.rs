@@ -18,7 +18,7 @@ use rustyline::{Behavior, ColorMode, CompletionType, Config, Context, Editor};
 use super::commands::{COMMANDS, Command};
 use super::{Entry, cannot_go_on};
 use crate::incremental::Incremental;
-use crate::report;
+use crate::terminal;
 
 const HISTORY_LENGTH: usize = 5000;
 
@@ -105,7 +105,7 @@ impl Terminal {
             .max_history_size(HISTORY_LENGTH)?
             .completion_type(CompletionType::List)
             .completion_show_all_if_ambiguous(true)
-            .color_mode(if report::has_colour() { ColorMode::Enabled } else { ColorMode::Disabled })
+            .color_mode(if terminal::has_colour() { ColorMode::Enabled } else { ColorMode::Disabled })
             .behavior(if std::io::stdout().is_terminal() { Behavior::Stdio } else { Behavior::PreferTerm });
         let (mut editor, history) = (Editor::with_config(config.build())?, history_file());
         let (files, brackets) = (FilenameCompleter::new(), MatchingBracketHighlighter::new());
@@ -133,7 +133,7 @@ impl Iterator for Terminal {
                 Ok(_) | Err(ReadlineError::Interrupted) => {}
                 Err(ReadlineError::Eof) => return None,
                 Err(ReadlineError::Io(error)) if error.kind() == std::io::ErrorKind::InvalidData => {
-                    report::say("\nError: the input is not UTF-8");
+                    terminal::say("\nError: the input is not UTF-8");
                 }
                 Err(error) => cannot_go_on(error),
             }

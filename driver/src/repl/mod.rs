@@ -17,7 +17,8 @@ use glaux_runtime::{Settings, Stack};
 
 use crate::arguments::Input;
 use crate::incremental::{INPUT, Incremental, loading, piece};
-use crate::report::{Reporter, give_up, say};
+use crate::report::Reporter;
+use crate::terminal::{give_up, say, unreadable};
 use crate::{Status, exit};
 use checkpoint::{Checkpoints, Undoing};
 use commands::Command;
@@ -48,7 +49,7 @@ pub fn run(input: Input, mut settings: Settings, stack: Stack) -> ! {
     if input.file.extension().is_some_and(|extension| extension == "ath")
         && let Err(error) = std::fs::File::open(&input.file)
     {
-        give_up(&format!("cannot read {}: {error}", input.file.display()));
+        give_up(&unreadable(&input.file, error));
     }
     let (is_interactive, dialect) = (std::io::stdin().is_terminal(), input.dialect.into());
     settings.flush_eagerly = std::io::stdout().is_terminal();

@@ -9,8 +9,8 @@ use glaux_runtime::program::{Action, Global};
 
 use super::{Repl, refuse};
 use crate::arguments::Dialect;
-use crate::execution::plural;
 use crate::incremental::{INPUT, piece};
+use crate::terminal::plural;
 use crate::{Status, analysis};
 
 impl Repl {

@@ -1,5 +1,9 @@
 //! `run --certify` and `verify`: the files on either side of the recorder and the checker.
 
+mod plain_declarations;
+mod plain_proof;
+mod plain_terms;
+
 use std::fs::File;
 use std::io::{self, BufWriter, ErrorKind};
 use std::path::{Path, PathBuf};
@@ -8,20 +12,20 @@ use glaux_checker::Error;
 use glaux_frontend::source::Sources;
 use glaux_runtime::Runtime;
 
-use crate::report::{give_up, say};
-use crate::{Status, exit, plain_proof};
+use crate::saving::is_same_file;
+use crate::terminal::{give_up, say, unreadable, unwritable};
+use crate::{Status, exit};
 
 /// Where a run's certificate goes.
 pub struct Certificate(pub PathBuf);
 
 impl Certificate {
     fn give_up(&self, error: io::Error) -> ! {
-        give_up(&format!("cannot write {}: {error}", self.0.display()))
+        give_up(&unwritable(&self.0, error))
     }
 
     pub fn begin(&self, runtime: &mut Runtime, sources: &Sources) {
-        let target = self.0.canonicalize().ok();
-        if target.is_some() && sources.files().iter().any(|file| file.path.canonicalize().ok() == target) {
+        if sources.files().iter().any(|file| is_same_file(&self.0, &file.path)) {
             self.give_up(io::Error::other("it is one of the program's source files"));
         }
         runtime.certify(Box::new(File::create(&self.0).unwrap_or_else(|error| self.give_up(error))));
@@ -36,8 +40,7 @@ pub fn verify(path: &Path, as_athena: bool) -> ! {
     if !as_athena {
         std::process::exit(glaux_checker::command(path).into());
     }
-    let bytes = std::fs::read(path)
-        .unwrap_or_else(|error| give_up(&format!("cannot read {}: {error}", path.display())));
+    let bytes = std::fs::read(path).unwrap_or_else(|error| give_up(&unreadable(path, error)));
     if let Err(Error::Refused { line, step, reason }) = glaux_checker::verify(&bytes[..], &mut io::sink()) {
         say(&format!("Error: {}:{line}:1: `{step}` is refused: {reason}", path.display()));
         exit(Status::Failed);
