@@ -7,8 +7,6 @@ use glaux_runtime::{Value, abi};
 use crate::ir::{self, Callee, Exit, OnFailure, Operand, Operation, Test};
 use crate::unit::Unit;
 
-const INFALLIBLE: OnFailure = OnFailure { site: 0, handler: None };
-
 struct Assembler<'u> {
     unit: &'u mut Unit,
     code: Bytecode,
@@ -86,10 +84,7 @@ impl Assembler<'_> {
             Operation::Global(slot) => To::Slot(*slot),
             Operation::Closure(function) => {
                 self.code.links.push(Link::Function(function.clone()));
-                To::Object(
-                    u64::from(function.slot) << 32
-                        | u64::from(abi::closure_signature(function.is_method, function.arity)),
-                )
+                To::Object(function.header())
             }
             Operation::Field(index) => To::Field(*index),
             Operation::SetField(index) => To::SetField(*index),
@@ -112,7 +107,7 @@ impl Assembler<'_> {
     fn exit(&mut self, exit: &Exit, function: &ir::Function, next: Option<ir::BlockId>) {
         use target::Operation as To;
         let (block, values): (_, &[Operand]) = match exit {
-            Exit::Return(value) => return self.push(To::Return, 0, &[*value], INFALLIBLE),
+            Exit::Return(value) => return self.push(To::Return, 0, &[*value], OnFailure::NEVER),
             Exit::Unreachable => return,
             Exit::TailCall(callee, operands, site) => {
                 let operation = To::TailCall(self.callee(callee));
@@ -127,7 +122,7 @@ impl Assembler<'_> {
                     Test::HasRoot { head, arity } => To::HasRoot { head, arity },
                     Test::Compare(_) => unreachable!("only the optimizing tier branches on a comparison"),
                 };
-                self.push(operation, otherwise.0, operands, INFALLIBLE);
+                self.push(operation, otherwise.0, operands, OnFailure::NEVER);
                 (*then, &[])
             }
         };
@@ -140,7 +135,7 @@ impl Assembler<'_> {
                 To::Jump,
                 block.0,
                 &parameters.chain(values.iter().copied()).collect::<ir::Operands>(),
-                INFALLIBLE,
+                OnFailure::NEVER,
             );
         }
     }

@@ -10,6 +10,7 @@ mod libraries;
 mod lower;
 mod steps;
 mod unit;
+mod vocabulary;
 
 use glaux_frontend::source::Span;
 use glaux_frontend::tree::GlobalId;
@@ -114,25 +115,28 @@ impl Compiler {
             Routine::Stub(arity) => return Ok((self.backend.stub(arity)?, None)),
             Routine::Entry(arity) => return Ok((self.backend.entry(arity)?, None)),
         };
-        let definition = self.unit.definition(slot)?;
-        let mut tier = if definition.runs_once() || self.strategy == Strategy::Unoptimized {
-            Tier::Baseline
-        } else {
-            Tier::Optimized
-        };
-        let mut function = lower::function(&mut self.unit, &definition, tier)?;
-        if function.has_while && tier == Tier::Baseline && self.strategy != Strategy::Unoptimized {
-            tier = Tier::Optimized;
-            function = lower::function(&mut self.unit, &definition, tier)?;
-        }
-        if function.registers > HUGE && tier == Tier::Optimized {
-            tier = Tier::Baseline;
-            function = lower::function(&mut self.unit, &definition, tier)?;
-        }
+        let (function, tier) = self.lower(slot)?;
         if cfg!(debug_assertions) || listing.is_some() {
             ir::verify(&function)
                 .map_err(|fault| format!("the compiler made faulty code: {fault}\n{function}"))?;
         }
         self.backend.function(&mut self.unit, &function, tier, listing)
+    }
+
+    /// A function's IR, and the tier that it is for. Only lowering shows that a top-level phrase has a loop, or that
+    /// a function is huge, so those are lowered again.
+    fn lower(&mut self, slot: u32) -> Result<(ir::Function, Tier), String> {
+        let definition = self.unit.definition(slot)?;
+        let mut at =
+            |tier| lower::function(&mut self.unit, &definition, tier).map(|function| (function, tier));
+        if self.strategy == Strategy::Unoptimized {
+            return at(Tier::Baseline);
+        }
+        let baseline = definition.runs_once().then(|| at(Tier::Baseline)).transpose()?;
+        if let Some(baseline) = baseline.filter(|(function, _)| !function.has_while) {
+            return Ok(baseline);
+        }
+        let optimized = at(Tier::Optimized)?;
+        if optimized.0.registers > HUGE { at(Tier::Baseline) } else { Ok(optimized) }
     }
 }

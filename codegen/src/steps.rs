@@ -3,14 +3,14 @@
 use std::rc::Rc;
 
 use glaux_frontend::Resolver;
-use glaux_frontend::signature::{self, SortId, SymbolId};
 use glaux_frontend::tree::{GlobalId, Item, ItemKind, Kind, Phrase};
-use glaux_runtime::logic::{self, Declaration, Role, SortDeclaration, SortKind, Symbol, SymbolDeclaration};
+use glaux_runtime::logic::{self, Declaration};
 use glaux_runtime::program::{Action, Constant, Function, Global, Source, Step};
 use glaux_runtime::replay::Manner;
 
 use crate::Compiler;
-use crate::unit::{Body, GlobalPlace, Unit, sort_text};
+use crate::unit::{Body, GlobalPlace, Unit};
+use crate::vocabulary::declaration;
 
 /// Whether an item is there only for the globals that it defines.
 fn only_defines(item: &Item) -> bool {
@@ -58,9 +58,11 @@ impl Compiler {
 impl Unit {
     fn actions(&mut self, item: &Rc<Item>) -> Vec<Action> {
         vec![match &item.kind {
-            ItemKind::Domains(sorts) => Action::Declare(self.declaration(sorts, &[])),
-            ItemKind::Symbols(symbols) => Action::Declare(self.declaration(&[], symbols)),
-            ItemKind::Datatypes { sorts, symbols } => Action::Declare(self.declaration(sorts, symbols)),
+            ItemKind::Domains(sorts) => Action::Declare(declaration(&self.signature, sorts, &[])),
+            ItemKind::Symbols(symbols) => Action::Declare(declaration(&self.signature, &[], symbols)),
+            ItemKind::Datatypes { sorts, symbols } => {
+                Action::Declare(declaration(&self.signature, sorts, symbols))
+            }
             ItemKind::Subsorts(pairs) => {
                 let subsorts = pairs
                     .iter()
@@ -148,30 +150,5 @@ impl Unit {
         let function = Function { slot: self.new_slot(), name: String::new(), arity: 0, is_method };
         self.define(function.clone(), Body::Item(item.clone()), item.span, Vec::new());
         Source::Call(function)
-    }
-
-    fn declaration(&self, sorts: &[SortId], symbols: &[SymbolId]) -> Declaration {
-        let sorts = sorts.iter().map(|&id| self.signature.sort(id)).map(|sort| SortDeclaration {
-            name: sort.name.to_string(),
-            arity: sort.arity,
-            kind: match sort.kind {
-                signature::SortKind::Domain => SortKind::Domain,
-                signature::SortKind::Structure => SortKind::Structure,
-                signature::SortKind::Datatype => SortKind::Datatype,
-            },
-        });
-        let symbols = symbols.iter().map(|&id| self.signature.symbol(id)).map(|symbol| SymbolDeclaration {
-            name: symbol.name.to_string(),
-            arguments: symbol.arguments.iter().map(sort_text).collect(),
-            result: sort_text(&symbol.result),
-            role: match symbol.role {
-                signature::Role::Function => Role::Function,
-                signature::Role::Constructor(sort) => Role::Constructor(logic::SortId(sort.0)),
-                signature::Role::Selector { constructor, field } => {
-                    Role::Selector { constructor: Symbol(constructor.0), field }
-                }
-            },
-        });
-        Declaration { sorts: sorts.collect(), symbols: symbols.collect(), subsorts: Vec::new() }
     }
 }

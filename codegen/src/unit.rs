@@ -3,13 +3,15 @@
 use std::rc::Rc;
 
 use glaux_frontend::Resolver;
-use glaux_frontend::signature::{Signature, Sort, SymbolId};
+use glaux_frontend::signature::{Signature, SymbolId};
 use glaux_frontend::source::Span;
-use glaux_frontend::tree::{self, Annotation, Binder, Item, Kind, Literal, LocalId, Phrase};
-use glaux_runtime::logic::{Connective, SortId, SortText, Symbol};
+use glaux_frontend::tree::{self, Annotation, Binder, Item, Kind, LocalId, Phrase};
+use glaux_runtime::logic::{SortText, Symbol};
 use glaux_runtime::program::{Constant, Function, Link};
 use glaux_runtime::{abi, primitives};
 use rustc_hash::FxHashMap;
+
+use crate::vocabulary::{connective, literal, sort_text};
 
 /// Where a function finds the value of a global.
 #[derive(Clone, Debug)]
@@ -63,41 +65,6 @@ pub struct Unit {
     /// A function keeps its slot when the one around it is lowered again.
     slots: FxHashMap<*const tree::Function, u32>,
     primitives: FxHashMap<&'static str, u32>,
-}
-
-pub fn connective(connective: tree::Connective) -> Connective {
-    use tree::Connective as Written;
-    match connective {
-        Written::Not => Connective::Not,
-        Written::And => Connective::And,
-        Written::Or => Connective::Or,
-        Written::If => Connective::If,
-        Written::Iff => Connective::Iff,
-        Written::Forall => Connective::Forall,
-        Written::Exists => Connective::Exists,
-        Written::ExistsUnique => Connective::ExistsUnique,
-    }
-}
-
-pub fn sort_text(sort: &Sort) -> SortText {
-    match sort {
-        Sort::Parameter(index) => SortText::Parameter(*index),
-        Sort::Variable(name) => SortText::Variable(name.to_string()),
-        Sort::Apply(id, arguments) => {
-            SortText::Apply(SortId(id.0), arguments.iter().map(sort_text).collect())
-        }
-    }
-}
-
-pub fn literal(literal: &Literal) -> Constant {
-    match literal {
-        Literal::Unit => Constant::Unit,
-        Literal::Char(c) => Constant::Char(*c),
-        Literal::String(text) => Constant::Text(text.to_string()),
-        Literal::Integer(digits) => Constant::Integer(digits.to_string()),
-        Literal::Real(real) => Constant::Real(*real),
-        Literal::MetaId(name) => Constant::MetaId(name.to_string()),
-    }
 }
 
 impl Unit {
@@ -209,7 +176,7 @@ impl Unit {
     }
 
     /// The value of a phrase that needs no code and is not a list.
-    pub fn atomic_constant(&self, phrase: &Phrase) -> Option<Constant> {
+    fn atomic_constant(&self, phrase: &Phrase) -> Option<Constant> {
         Some(match &phrase.kind {
             Kind::Literal(written) => literal(written),
             Kind::Symbol(symbol) => Constant::Symbol(Symbol(symbol.0)),

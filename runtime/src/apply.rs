@@ -6,7 +6,7 @@ use crate::Runtime;
 use crate::abi::{closure_signature, kind};
 use crate::fault::{Fault, Outcome, fail};
 use crate::logic::{Arguments, Connective, Name, Symbol, Term, View};
-use crate::objects::{Adapter, Object, Substitution};
+use crate::objects::{Object, Substitution};
 use crate::primitives::Primitive;
 use crate::value::Value;
 
@@ -208,47 +208,6 @@ impl Runtime {
             Err(_) => {
                 self.kernel.roll_back(mark);
                 Ok(None)
-            }
-        }
-    }
-
-    fn call_adapted(
-        &mut self,
-        adapter: Adapter,
-        adapted: Value,
-        other: Value,
-        arguments: &[Value],
-    ) -> Outcome {
-        match adapter {
-            Adapter::Overload => match self.attempt(|runtime| runtime.call(adapted, arguments))? {
-                Some(result) => Ok(result),
-                None => self.call(other, arguments),
-            },
-            Adapter::ExpandInput => {
-                // A single converter serves every argument.
-                let converters = other.elements().chain(other.elements().last().into_iter().cycle());
-                let mut converted = arguments.to_vec();
-                for (argument, converter) in converted.iter_mut().zip(converters) {
-                    let result = self.call(converter, &[*argument])?;
-                    *argument = self.pin(result);
-                }
-                self.call(adapted, &converted)
-            }
-            Adapter::TransformOutput => {
-                let mut result = self.call(adapted, arguments)?;
-                for converter in other.elements() {
-                    self.pin(result);
-                    result = self.attempt(|runtime| runtime.call(converter, &[result]))?.unwrap_or(result);
-                }
-                Ok(result)
-            }
-            Adapter::Memoize => {
-                let key = self.heap.list(arguments.iter().copied());
-                self.pin(key);
-                self.look_up(other, key).or_else(|_| {
-                    let result = self.call(adapted, arguments)?;
-                    self.store(other, key, result).map(|_| result)
-                })
             }
         }
     }

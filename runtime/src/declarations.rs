@@ -52,11 +52,6 @@ impl Runtime {
         Ok(())
     }
 
-    pub(crate) fn is_free_constructor(&self, symbol: Symbol) -> bool {
-        let terms = &self.kernel.terms;
-        matches!(terms.symbol(symbol).role, Role::Constructor(id) if terms.sorts.constructor(id).kind == SortKind::Datatype)
-    }
-
     pub(crate) fn constructors(&self, datatype: SortId) -> Vec<Symbol> {
         self.kernel.terms.sorts.constructor(datatype).constructors.clone()
     }

@@ -17,15 +17,6 @@ pub enum Key {
 }
 
 impl Runtime {
-    /// A procedure that `expand-input` or `overload` made from a symbol counts as that symbol.
-    pub(crate) fn unadapted(&self, mut value: Value) -> Value {
-        let given = value;
-        while let Some(Object::Adapted(_, adapted, _)) = self.objects.get(value) {
-            value = *adapted;
-        }
-        if value.as_symbol().is_some() || value.as_term().is_some() { value } else { given }
-    }
-
     #[inline]
     pub(crate) fn key(&mut self, value: Value) -> Key {
         match value.as_term() {

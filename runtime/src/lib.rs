@@ -4,15 +4,19 @@
 //! reaches the runtime only through the context that [`abi`] describes.
 
 pub mod abi;
+mod adapters;
 mod apply;
+mod assertions;
 pub mod bytecode;
 mod chain;
 mod collector;
 mod confinement;
+mod constants;
 mod cost;
 mod declarations;
 mod equality;
 mod evaluate;
+mod failure;
 mod fault;
 mod heap;
 mod interpreter;
@@ -32,6 +36,7 @@ pub mod replay;
 mod sat;
 mod search;
 mod steps;
+mod transcript;
 mod value;
 
 use std::cell::RefCell;
@@ -39,7 +44,7 @@ use std::io::{BufWriter, Write};
 use std::rc::Rc;
 
 pub use confinement::Confinement;
-pub use fault::Failure;
+pub use failure::Failure;
 pub use link::Compilation;
 pub use native::{Stack, on_large_stack};
 pub use search::Assumption;
@@ -51,7 +56,7 @@ use fault::Fault;
 use logic::Kernel;
 
 /// How a run behaves.
-#[derive(Clone, Copy, Debug, Default, serde::Serialize, serde::Deserialize)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Settings {
     /// Write only what the program prints, and no transcript.
     pub quiet: bool,

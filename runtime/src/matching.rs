@@ -52,6 +52,29 @@ impl Match {
         extended.extend(terms, pattern, term).then_some(extended)
     }
 
+    /// Each way to extend the match, where an equation may also match with its sides exchanged.
+    pub fn either_way(
+        &self,
+        terms: &Terms,
+        pattern: Term,
+        term: Term,
+    ) -> impl Iterator<Item = Match> + use<> {
+        let sides = terms.sides(pattern).zip(terms.sides(term));
+        let turned = sides
+            .and_then(|([left, right], [this, that])| self.with(terms, left, that)?.with(terms, right, this));
+        self.with(terms, pattern, term).into_iter().chain(turned)
+    }
+
+    /// Whether this is one of the pattern's variables.
+    pub fn is_over(&self, name: Name) -> bool {
+        self.slots.iter().any(|(known, _)| *known == name)
+    }
+
+    /// Whether a part of the pattern has a variable that has no term yet.
+    pub fn leaves_open(&self, terms: &Terms, part: Term) -> bool {
+        self.slots.iter().any(|&(name, value)| value.is_none() && terms.free_sort(part, name).is_some())
+    }
+
     /// `binders` pairs the names that the enclosing quantifiers of the pattern and of the term bind.
     fn extend_under(
         &mut self,

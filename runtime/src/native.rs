@@ -106,7 +106,7 @@ impl Variadic {
 impl Caller {
     #[inline]
     fn runtime(&mut self) -> &mut Runtime {
-        // SAFETY: `Runtime::call_native` stored the address of its runtime, which it leaves alone until the code returns.
+        // SAFETY: `Runtime::call_native` stored this address, and leaves the runtime alone until the code returns.
         unsafe { &mut *std::ptr::with_exposed_provenance_mut((*self.0).runtime.get()) }
     }
 

@@ -8,6 +8,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::Runtime;
 use crate::abi::kind;
+use crate::adapters::Adapter;
 use crate::equality::Key;
 use crate::logic::{Sort, Term};
 use crate::value::Value;
@@ -17,14 +18,6 @@ pub type Table = FxHashMap<Key, (Value, Value)>;
 pub type Map = rpds::HashTrieMap<Key, (Value, Value), archery::RcK, FxBuildHasher>;
 /// Variables and their terms.
 pub type Substitution = Rc<[(Term, Term)]>;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Adapter {
-    Overload,
-    ExpandInput,
-    TransformOutput,
-    Memoize,
-}
 
 pub enum Object {
     /// Generated code reads and writes the elements in place.

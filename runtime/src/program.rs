@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::abi;
 use crate::bytecode::Bytecode;
 use crate::logic::{Connective, Declaration, SortText, Symbol};
 use crate::replay::Manner;
@@ -139,6 +140,11 @@ pub struct Relocation {
 }
 
 impl Function {
+    /// The first word of each of its closures.
+    pub fn header(&self) -> u64 {
+        u64::from(self.slot) << 32 | u64::from(abi::closure_signature(self.is_method, self.arity))
+    }
+
     /// What it takes to call the function, from code or from the runtime.
     fn routines(&self, found: &mut Vec<Routine>) {
         found.extend([Routine::Function(self.slot), Routine::Stub(self.arity), Routine::Entry(self.arity)]);

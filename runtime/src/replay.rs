@@ -7,7 +7,8 @@ use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
 use crate::Runtime;
-use crate::fault::{Failure, Outcome};
+use crate::failure::Failure;
+use crate::fault::Outcome;
 use crate::logic::{Spelling, Term, Trust};
 use crate::print::Style;
 use crate::program::{Action, Source, Step};

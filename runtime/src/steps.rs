@@ -1,11 +1,11 @@
-//! Executes top-level steps, and writes the transcript.
+//! Executes top-level steps, and counts their theorems.
 
 use std::io::Write;
 
 use crate::Runtime;
-use crate::fault::{CLOSED_OUTPUT, Failure, Fault, Outcome, fail};
-use crate::logic::{Connective, Term, Trust};
-use crate::print::Style;
+use crate::failure::Failure;
+use crate::fault::{Outcome, fail};
+use crate::logic::{Term, Trust};
 use crate::program::{Action, Global, Operator, Source, Step};
 use crate::replay::Manner;
 use crate::value::Value;
@@ -105,42 +105,6 @@ impl Runtime {
             }
         }
         outcome
-    }
-
-    /// Writes out what is still buffered.
-    pub fn flush(&mut self) -> Result<(), Failure> {
-        let result = self.output.flush();
-        self.written(result).map_err(|fault| self.failure(&fault))
-    }
-
-    fn written(&mut self, result: std::io::Result<()>) -> Outcome<()> {
-        result.map_err(|error| match error.kind() {
-            std::io::ErrorKind::BrokenPipe => Fault::new(CLOSED_OUTPUT, []).fatal(),
-            _ => self.fault_saying(&format!("cannot write the output: {error}")).fatal(),
-        })
-    }
-
-    pub(crate) fn write(&mut self, text: &str) -> Outcome<()> {
-        if self.replay.is_muted {
-            return Ok(());
-        }
-        let mut result = self.output.write_all(text.as_bytes());
-        if self.settings.flush_eagerly {
-            result = result.and_then(|()| self.output.flush());
-        }
-        self.written(result)
-    }
-
-    /// Adds a paragraph to the transcript.
-    pub(crate) fn say(&mut self, step: &Step, paragraph: impl FnOnce(&Runtime) -> String) -> Outcome<()> {
-        if step.is_silent
-            || self.settings.quiet
-            || self.replay.is_muted
-            || self.namespace.is_on("silent-mode")
-        {
-            return Ok(());
-        }
-        self.write(&format!("\n{}\n", paragraph(self)))
     }
 
     fn perform(&mut self, step: &Step) -> Outcome<()> {
@@ -246,66 +210,6 @@ impl Runtime {
         let Some(name) = &global.announced else { return Ok(()) };
         self.say(step, |runtime| {
             format!("{} {name} defined.", if is_theorem { "Sentence" } else { runtime.kind_name(value) })
-        })
-    }
-
-    /// Requires a sentence, or nested lists of them, and with `close` quantifies each over its free variables.
-    pub(crate) fn sentences(&mut self, value: Value, close: bool) -> Outcome {
-        if value.is_list() {
-            let elements: Vec<Value> =
-                value.elements().map(|element| self.sentences(element, close)).collect::<Outcome<_>>()?;
-            return Ok(self.heap.list(elements));
-        }
-        let Some(term) = value.as_term() else {
-            return fail("expected a sentence or a list of them, but got {0:kind}", [value]);
-        };
-        let terms = &mut self.kernel.terms;
-        let sentence = terms.sentence(term)?;
-        let mut parts = if close { terms.free_variables_in_order(sentence) } else { Vec::new() };
-        parts.push(sentence);
-        Ok(if parts.len() == 1 { sentence } else { terms.connect(Connective::Forall, &parts)? }.into())
-    }
-
-    fn each_sentence(
-        &mut self,
-        step: &Step,
-        value: Value,
-        change: fn(&mut Runtime, &Step, Term) -> Outcome<()>,
-    ) -> Outcome<()> {
-        match value.as_term() {
-            Some(sentence) => change(self, step, sentence),
-            None => value.elements().try_for_each(|element| self.each_sentence(step, element, change)),
-        }
-    }
-
-    pub(crate) fn assert(&mut self, step: &Step, sentence: Term) -> Outcome<()> {
-        self.kernel.assert(sentence)?;
-        let free = self.kernel.terms.free_variables_in_order(sentence);
-        if !free.is_empty() {
-            self.say(step, |runtime| {
-                let show = |term| runtime.show_term(term, Style::Full, 0);
-                let (sentence, free) = (show(sentence), free.into_iter().map(show).collect::<Vec<_>>());
-                format!(
-                    "Warning: the asserted sentence\n{sentence}\nhas free variables:\n{}",
-                    free.join(", ")
-                )
-            })?;
-        }
-        self.say_change(step, sentence, "added to")
-    }
-
-    fn retract(&mut self, step: &Step, sentence: Term) -> Outcome<()> {
-        if !self.kernel.holds(sentence) {
-            return self.say(step, |_| "The given sentence is not in the assumption base.".to_owned());
-        }
-        self.kernel.retract(Some(sentence))?;
-        self.say_change(step, sentence, "removed from")
-    }
-
-    fn say_change(&mut self, step: &Step, sentence: Term, change: &str) -> Outcome<()> {
-        self.say(step, |runtime| {
-            let sentence = runtime.show_term(sentence, Style::Full, 0);
-            format!("The sentence \n{sentence}\nhas been {change} the assumption base.")
         })
     }
 }

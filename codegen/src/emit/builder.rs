@@ -75,7 +75,7 @@ impl<'f> Builder<'f> {
         self.cursor.func.layout.set_cold(block);
     }
 
-    pub fn is_cold(&self) -> bool {
+    fn is_cold(&self) -> bool {
         self.cursor.current_block().is_some_and(|block| self.cursor.func.layout.is_cold(block))
     }
 

@@ -1,16 +1,15 @@
-//! The IR to machine code, through Cranelift. This file sets Cranelift up and makes the routines that glue calls.
+//! The IR to machine code, through Cranelift. This file sets Cranelift up and runs it.
 
 mod builder;
 mod function;
+mod glue;
 mod inline;
 mod numbers;
 
 use cranelift_codegen::control::ControlPlane;
-use cranelift_codegen::ir::types::I64;
-use cranelift_codegen::ir::{self as clif, InstBuilder};
+use cranelift_codegen::ir::{self as clif};
 use cranelift_codegen::isa::{self, CallConv, OwnedTargetIsa};
 use cranelift_codegen::settings::{self, Configurable};
-use glaux_runtime::abi;
 use glaux_runtime::program::{Code, Link, Relocation};
 
 use crate::unit::Unit;
@@ -66,7 +65,7 @@ impl Backend {
         }
     }
 
-    /// Starts a function of this many words, and returns a builder at the start of its first block, with its parameters.
+    /// Starts a function of this many words, and returns a builder in its first block, with its parameters.
     fn begin(&mut self, convention: CallConv, parameters: usize) -> (Builder<'_>, Vec<clif::Value>) {
         self.context.clear();
         self.context.func.signature = builder::signature(convention, parameters);
@@ -131,29 +130,5 @@ impl Backend {
         };
         let (code, assembly) = self.finish(tier, links, listing == Some(Listing::Asm))?;
         Ok((code, text.or(assembly.map(|assembly| title() + &assembly))))
-    }
-
-    pub fn stub(&mut self, arity: u32) -> Result<Code, String> {
-        let (mut builder, parameters) = self.begin(CallConv::Tail, arity as usize + 1);
-        let call = builder.spill(&parameters);
-        let (result, failure) = (builder.call_runtime(abi::INVOKE_SLOT, &call), builder.failure());
-        builder.guard(result, true, failure);
-        builder.ins().return_(&[result]);
-        builder.finish();
-        Ok(self.finish(Tier::Baseline, Vec::new(), false)?.0)
-    }
-
-    pub fn entry(&mut self, arity: u32) -> Result<Code, String> {
-        let (mut builder, parameters) = self.begin(builder::c_convention(), 3);
-        let [context, code, call] = parameters[..] else { unreachable!("the routine has three parameters") };
-        // Cranelift leaves the pinned register alone, but Rust expects a call to preserve it.
-        let saved = builder.ins().get_pinned_reg(I64);
-        builder.ins().set_pinned_reg(context);
-        let operands: Vec<_> = (0..=arity as i32).map(|index| builder.load(call, index * 8)).collect();
-        let result = builder.call(CallConv::Tail, code, &operands);
-        builder.ins().set_pinned_reg(saved);
-        builder.ins().return_(&[result]);
-        builder.finish();
-        Ok(self.finish(Tier::Baseline, Vec::new(), false)?.0)
     }
 }

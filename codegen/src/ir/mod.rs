@@ -51,6 +51,11 @@ pub struct OnFailure {
     pub handler: Option<BlockId>,
 }
 
+impl OnFailure {
+    /// For what cannot fail.
+    pub const NEVER: OnFailure = OnFailure { site: 0, handler: None };
+}
+
 pub struct Instruction {
     pub result: Register,
     pub operation: Operation,

@@ -7,7 +7,7 @@ use glaux_runtime::program::Constant;
 use super::{Lowering, UNIT};
 use crate::ir::{Base, Callee, Operand, Operands, Operation, Scope};
 
-/// A case's pattern as the kernel takes it: a wildcard is the empty list, and anything else a constructor and its fields.
+/// A case's pattern as the kernel takes it: the empty list for a wildcard, or a constructor and its fields.
 fn case_pattern(pattern: &Pattern) -> Constant {
     Constant::List(match &pattern.kind {
         PatternKind::Sorted(inner, _) | PatternKind::Named(_, inner) => return case_pattern(inner),

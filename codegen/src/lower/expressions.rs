@@ -6,7 +6,8 @@ use glaux_runtime::program::Constant;
 use super::{Destination, Lowering, NIL, UNIT};
 use crate::Tier;
 use crate::ir::{Base, Operand, Operands, Operation, Test};
-use crate::unit::{GlobalPlace, sort_text};
+use crate::unit::GlobalPlace;
+use crate::vocabulary::sort_text;
 
 /// How many elements of a list are evaluated before they are put into it, which bounds the values alive at once.
 const CHUNK: usize = 64;

@@ -166,11 +166,7 @@ impl Lowering<'_> {
     }
 
     fn branch(&mut self, test: Test, operands: [Operand; 2], then: BlockId, otherwise: BlockId) {
-        let on_failure = if let Test::Compare(_) = test {
-            self.on_failure()
-        } else {
-            OnFailure { site: 0, handler: None }
-        };
+        let on_failure = if let Test::Compare(_) = test { self.on_failure() } else { OnFailure::NEVER };
         self.exit(Exit::Branch { test, operands, then, otherwise, on_failure });
     }
 
@@ -190,8 +186,7 @@ impl Lowering<'_> {
 
     fn emit(&mut self, operation: Operation, operands: &[Operand]) -> Operand {
         let result = self.register();
-        let on_failure =
-            if operation.may_fail() { self.on_failure() } else { OnFailure { site: 0, handler: None } };
+        let on_failure = if operation.may_fail() { self.on_failure() } else { OnFailure::NEVER };
         self.blocks[self.current.0 as usize].instructions.push(Instruction {
             result,
             operation,

@@ -4,7 +4,7 @@
 //! several ways, such as `split`, returns the block that tries the next way, and what follows it fails to that.
 
 use glaux_frontend::signature::SymbolId;
-use glaux_frontend::tree::{self, Kind, Literal, LocalId, Pattern, PatternKind, Phrase};
+use glaux_frontend::tree::{Kind, Literal, LocalId, Pattern, PatternKind, Phrase};
 use glaux_runtime::Value;
 use glaux_runtime::logic::{Connective, Node, Symbol};
 use glaux_runtime::primitives::Filter;
@@ -12,29 +12,7 @@ use glaux_runtime::program::Constant;
 
 use super::{Destination, Lowering, NIL, TRUE, UNIT};
 use crate::ir::{BlockId, Exit, Operand, Operands, Operation, Test};
-use crate::unit::{connective, literal};
-
-fn filter(written: tree::Filter) -> Filter {
-    use tree::Filter as Written;
-    match written {
-        Written::Variable => Filter::Variable,
-        Written::Connective => Filter::Connective,
-        Written::Quantifier => Filter::Quantifier,
-        Written::Term => Filter::Term,
-        Written::Atom => Filter::Atom,
-        Written::Sentence => Filter::Sentence,
-        Written::List => Filter::List,
-        Written::Cell => Filter::Cell,
-        Written::Vector => Filter::Vector,
-        Written::Procedure => Filter::Procedure,
-        Written::Method => Filter::Method,
-        Written::Symbol => Filter::Symbol,
-        Written::Table => Filter::Table,
-        Written::Map => Filter::Map,
-        Written::Substitution => Filter::Substitution,
-        Written::Char => Filter::Char,
-    }
-}
+use crate::vocabulary::{connective, filter, literal};
 
 /// The locals that a pattern binds, however it matches.
 fn bound_by(pattern: &Pattern) -> Vec<LocalId> {

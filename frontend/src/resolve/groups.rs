@@ -69,7 +69,8 @@ impl Resolver {
             }
             None => {
                 let message = "these operators and operands do not form a phrase";
-                let help = "check that each operator has all its operands, and that a dot follows a quantifier's variables";
+                let help = "check that each operator has all its operands, \
+                            and that a dot follows a quantifier's variables";
                 self.diagnostics.push(Diagnostic::error("E0107", span, message).help(help).deferrable());
                 Kind::Mistake(message.to_owned())
             }

@@ -1,7 +1,7 @@
 //! Facts about the literals in a step, such as `(1 + 2 = 3)`, which it may use without citing them.
 
-use super::Prover;
 use super::clauses::Reasons;
+use super::prover::Prover;
 use crate::logic::{Symbol, Term, Terms, View};
 
 /// How many parts of a step, nearest the top, are looked at.

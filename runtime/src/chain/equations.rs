@@ -1,8 +1,7 @@
 //! Equational steps that need one rewrite at each of some positions, none inside another.
 
-use super::Prover;
-use super::clauses::{defines, note_symbols};
-use super::goals::stuck;
+use super::citations::{defines, note_symbols};
+use super::prover::{Prover, stuck};
 use crate::fault::Outcome;
 use crate::logic::{Symbol, Term, View};
 use crate::matching::resemble;
@@ -45,16 +44,27 @@ impl Prover<'_> {
             return Ok(Some(equation));
         }
         self.runtime.check_stack()?;
-        let congruence = self.attempt(|prover| {
-            prover.equate_arguments(from, to, |prover, this, that| prover.rewrite_once(this, that, depth))?;
-            let goal = prover.terms_mut().apply(Symbol::EQUALS, &[from, to])?;
-            prover.runtime.keep(|kernel| kernel.fcong(goal))
-        })?;
+        let congruence =
+            self.by_congruence(from, to, |prover, this, that| prover.rewrite_once(this, that, depth))?;
         if congruence.is_some() || self.reasons.methods.is_empty() {
             Ok(congruence)
         } else {
             self.equate_by_method(from, to)
         }
+    }
+
+    /// That two terms with one root are equal, if `equate` proves that of each pair of their arguments that differ.
+    pub(super) fn by_congruence(
+        &mut self,
+        from: Term,
+        to: Term,
+        equate: impl Fn(&mut Prover, Term, Term) -> Outcome<Option<Term>>,
+    ) -> Outcome<Option<Term>> {
+        self.attempt(|prover| {
+            prover.equate_arguments(from, to, equate)?;
+            let goal = prover.terms_mut().apply(Symbol::EQUALS, &[from, to])?;
+            prover.runtime.keep(|kernel| kernel.fcong(goal))
+        })
     }
 
     /// Requires two terms to have one root, and `equate` to prove each pair of their arguments that differ equal.

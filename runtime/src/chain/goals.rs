@@ -1,8 +1,8 @@
 //! Proves side conditions: from the base, by the shape of the goal, and to a bounded depth by the cited sentences.
 
-use super::Prover;
-use crate::fault::{Outcome, fail};
-use crate::logic::{Connective, Symbol, Term, Terms, View};
+use super::prover::{Prover, stuck};
+use crate::fault::Outcome;
+use crate::logic::{Connective, Symbol, Term, View};
 use crate::matching::{Match, resemble};
 
 /// The most ways to fill in a rule's remaining variables that are tried.
@@ -10,73 +10,12 @@ const MAX_COMPLETIONS: usize = 48;
 /// The most assumptions, newest first, that are searched for the values of those variables.
 const MAX_FACTS: usize = 2000;
 
-/// A step of a search that has not worked out. Its words are never shown.
-pub(super) fn stuck<T>() -> Outcome<T> {
-    fail("the step does not follow", [])
-}
-
 impl Prover<'_> {
-    pub(super) fn terms(&self) -> &Terms {
-        &self.runtime.kernel.terms
-    }
-
-    pub(super) fn terms_mut(&mut self) -> &mut Terms {
-        &mut self.runtime.kernel.terms
-    }
-
-    /// A term for a variable whose value does not matter.
-    pub(super) fn arbitrary(&mut self) -> Term {
-        let sort = self.terms_mut().any_sort();
-        self.terms_mut().fresh_variable(sort)
-    }
-
-    pub(super) fn attempt<T>(
-        &mut self,
-        alternative: impl FnOnce(&mut Prover) -> Outcome<T>,
-    ) -> Outcome<Option<T>> {
-        let reasons = self.reasons;
-        self.runtime.attempt(|runtime| alternative(&mut Prover { runtime, reasons }))
-    }
-
-    pub(super) fn assuming(
-        &mut self,
-        hypothesis: Term,
-        body: impl FnOnce(&mut Prover, Term) -> Outcome<Term>,
-    ) -> Outcome<Term> {
-        let reasons = self.reasons;
-        self.runtime
-            .assuming(hypothesis, |runtime, hypothesis| body(&mut Prover { runtime, reasons }, hypothesis))
-    }
-
-    pub(super) fn refuting(
-        &mut self,
-        hypothesis: Term,
-        body: impl FnOnce(&mut Prover, Term) -> Outcome<Term>,
-    ) -> Outcome<Term> {
-        let reasons = self.reasons;
-        self.runtime
-            .refuting(hypothesis, |runtime, hypothesis| body(&mut Prover { runtime, reasons }, hypothesis))
-    }
-
-    /// A universal goal, if `body` proves its instance at a fresh variable.
-    pub(super) fn generalizing(
-        &mut self,
-        goal: Term,
-        body: impl FnOnce(&mut Prover, Term, Term) -> Outcome<Term>,
-    ) -> Outcome<Term> {
-        let Some((_, binder, inner)) = self.terms().quantification(goal) else { return stuck() };
-        let variable = self.runtime.kernel.pick_any(binder.sort);
-        let instance = self.terms_mut().substitute(inner, &[(binder.name, variable)])?;
-        let lemma = body(self, variable, instance)?;
-        self.runtime.recall(lemma)?;
-        self.runtime.keep(|kernel| kernel.generalize())
-    }
-
     /// The sentence with which a chain starts, which has to hold.
     pub(super) fn premise(&mut self, sentence: Term) -> Outcome<Term> {
         let theorem = self.goal(sentence, 0)?.unwrap_or(sentence);
         self.runtime.recall(theorem)?;
-        Ok(self.runtime.kernel.lemma(self.runtime.kernel.mark(), true)?)
+        self.runtime.keep_with_conjuncts()
     }
 
     pub(super) fn require(&mut self, goal: Term, depth: usize) -> Outcome<Term> {
@@ -232,13 +171,7 @@ impl Prover<'_> {
     /// Finds values for the variables that occur only in the conditions, by matching those against what is known.
     pub(super) fn complete(&self, found: Match, conditions: &mut Vec<Term>, completions: &mut Vec<Match>) {
         let terms = self.terms();
-        let is_open = |condition: Term| {
-            found
-                .slots
-                .iter()
-                .any(|&(name, value)| value.is_none() && terms.free_sort(condition, name).is_some())
-        };
-        let Some(index) = conditions.iter().position(|&condition| is_open(condition)) else {
+        let Some(index) = conditions.iter().position(|&condition| found.leaves_open(terms, condition)) else {
             return completions.push(found);
         };
         let condition = conditions.remove(index);
@@ -246,11 +179,7 @@ impl Prover<'_> {
         let facts =
             self.runtime.kernel.assumptions().rev().take(MAX_FACTS).filter(|&fact| terms.view(fact) == root);
         for fact in facts {
-            let turned = || {
-                let ([left, right], [this, that]) = (terms.sides(condition)?, terms.sides(fact)?);
-                found.with(terms, left, that)?.with(terms, right, this)
-            };
-            for extended in found.with(terms, condition, fact).into_iter().chain(turned()) {
+            for extended in found.either_way(terms, condition, fact) {
                 if completions.len() < MAX_COMPLETIONS {
                     self.complete(extended, conditions, completions);
                 }

@@ -1,8 +1,7 @@
 //! Implication steps: by a method or a cited sentence, at the top of the premise or anywhere inside it.
 
-use super::Prover;
 use super::equations::DEPTH;
-use super::goals::stuck;
+use super::prover::{Prover, stuck};
 use crate::fault::Outcome;
 use crate::logic::{Connective, Term, View};
 use crate::matching::resemble;
@@ -167,7 +166,7 @@ impl Prover<'_> {
             }
             Connective::Forall => self.generalizing(goal, |prover, variable, wanted| {
                 prover.runtime.kernel.uspec(premise, variable)?;
-                let known = prover.runtime.kernel.lemma(prover.runtime.kernel.mark(), true)?;
+                let known = prover.runtime.keep_with_conjuncts()?;
                 prover.require_derived(known, wanted, effort)
             }),
             Connective::Exists => {
@@ -188,7 +187,7 @@ impl Prover<'_> {
             let needed =
                 prover.require_derived(hypothesis, prover.terms().stored_arguments(known)[0], effort)?;
             prover.runtime.kernel.mp(known, needed)?;
-            let detached = prover.runtime.kernel.lemma(prover.runtime.kernel.mark(), true)?;
+            let detached = prover.runtime.keep_with_conjuncts()?;
             prover.require_derived(detached, consequent, effort)
         })
     }

@@ -3,8 +3,8 @@
 //! Athena takes such a condition on trust, which is unsound, so existing proofs cite nothing for it. Here it has to be
 //! proved, and as a last resort anything in the base may be used for that.
 
-use super::Prover;
 use super::clauses::Reasons;
+use super::prover::Prover;
 use crate::fault::Outcome;
 use crate::logic::{Connective, Term, Terms};
 use crate::value::Value;

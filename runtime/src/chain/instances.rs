@@ -1,7 +1,7 @@
 //! The last resort of a step: instantiates the cited sentences at the atoms in play, and reasons propositionally.
 //! That covers contrapositives, reordered conjuncts, De Morgan's laws and their mixtures all at once.
 
-use super::Prover;
+use super::prover::{Prover, stuck};
 use crate::fault::Outcome;
 use crate::logic::{Connective, Name, Term, Terms};
 use crate::matching::{Match, resemble};
@@ -34,31 +34,20 @@ struct Matcher<'a> {
 }
 
 impl Matcher<'_> {
-    fn matches(&self, partial: &Match, pattern: Term, atom: Term) -> impl Iterator<Item = Match> + use<> {
-        let turned = self.terms.sides(pattern).zip(self.terms.sides(atom));
-        let turned = turned.and_then(|([left, right], [this, that])| {
-            partial.with(self.terms, left, that)?.with(self.terms, right, this)
-        });
-        partial.with(self.terms, pattern, atom).into_iter().chain(turned)
-    }
-
     fn search(&mut self, unmatched: &Match, patterns: &[Term]) {
         for &pattern in patterns {
             for &atom in self.atoms {
-                self.matches(unmatched, pattern, atom).for_each(|partial| self.finish(partial, patterns));
+                unmatched
+                    .either_way(self.terms, pattern, atom)
+                    .for_each(|partial| self.finish(partial, patterns));
             }
         }
     }
 
     /// Matches further patterns until no variable that matters is left.
     fn finish(&mut self, partial: Match, patterns: &[Term]) {
-        let is_open = |pattern: Term| {
-            partial
-                .slots
-                .iter()
-                .any(|&(name, value)| value.is_none() && self.terms.free_sort(pattern, name).is_some())
-        };
-        let Some(index) = patterns.iter().position(|&pattern| is_open(pattern)) else {
+        let Some(index) = patterns.iter().position(|&pattern| partial.leaves_open(self.terms, pattern))
+        else {
             if !self.found.iter().any(|known| known.slots == partial.slots) {
                 self.found.push(partial);
             }
@@ -68,7 +57,8 @@ impl Matcher<'_> {
         for &atom in self.atoms.iter().chain(self.facts) {
             self.tries += 1;
             if self.tries < MAX_TRIES {
-                self.matches(&partial, patterns[index], atom)
+                partial
+                    .either_way(self.terms, patterns[index], atom)
                     .for_each(|extended| self.finish(extended, patterns));
             }
         }
@@ -125,7 +115,7 @@ impl Prover<'_> {
                 return Ok(absurdity);
             }
         }
-        super::goals::stuck()
+        stuck()
     }
 
     /// The terms to put for the leading variables of a quantified sentence. One that does not matter has none.

@@ -1,9 +1,10 @@
 //! `chain`: proves a sequence of equations or implications, finding each step from the justifications given for it.
 //!
 //! All of this is a derived method. It searches, and then applies the kernel's rules like any other caller, so a
-//! mistake here can make a proof fail but cannot make one succeed. This file reads a chain and joins its steps.
+//! mistake here can make a proof fail but cannot make one succeed. This file joins the steps.
 
 mod calculations;
+mod citations;
 mod clauses;
 mod equations;
 mod goals;
@@ -12,16 +13,18 @@ mod inequations;
 mod instances;
 mod moves;
 mod propositional;
+mod prover;
+mod reading;
 mod rewriting;
+mod splitting;
 
 use crate::Runtime;
 use crate::fault::{Outcome, fail};
 use crate::logic::{Connective, Symbol, Term, View};
 use crate::value::Value;
 use clauses::Reasons;
-
-/// How many of the equations assumed most recently a step may use without citing them.
-const LOCAL_EQUATIONS: usize = 12;
+use prover::Prover;
+use reading::{Marker, Step};
 
 /// Which sentence a chain of implications concludes.
 #[derive(Clone, Copy, PartialEq)]
@@ -34,77 +37,7 @@ pub enum Conclusion {
     First,
 }
 
-#[derive(Clone, Copy, PartialEq)]
-enum Marker {
-    Equals,
-    Implies,
-    ImpliedBy,
-    Equivalent,
-}
-
-#[derive(Clone, Copy)]
-struct Step {
-    /// Counting from 1.
-    number: usize,
-    marker: Marker,
-    from: Term,
-    to: Term,
-    /// What the chain gives as reasons, if anything.
-    justification: Option<Value>,
-}
-
-/// One step's search: the runtime, and the reasons that it may use.
-struct Prover<'r> {
-    runtime: &'r mut Runtime,
-    reasons: &'r Reasons,
-}
-
 impl Runtime {
-    fn marker(&self, value: Value) -> Option<Marker> {
-        match (value.as_connective(), self.symbol_of(value)) {
-            (Some(Connective::If), _) => Some(Marker::Implies),
-            (Some(Connective::Iff), _) => Some(Marker::Equivalent),
-            (_, Some(Symbol::EQUALS)) => Some(Marker::Equals),
-            (_, Some(symbol)) => matches!(&*self.kernel.terms.symbol(symbol).name, "-->" | "<--" | "<-->")
-                .then_some(Marker::Equals),
-            _ if self.name_of(value) == "<==" => Some(Marker::ImpliedBy),
-            // `=` may have been overloaded, and then it is the meaning that is tried last.
-            _ => match self.objects.get(value) {
-                Some(&crate::objects::Object::Adapted(_, _, other)) if !other.is_list() => self.marker(other),
-                _ => None,
-            },
-        }
-    }
-
-    fn is_chain(&self, list: Value) -> bool {
-        list.elements().nth(1).is_some_and(|second| self.marker(second).is_some())
-            && list.elements().count() >= 3
-    }
-
-    fn steps(&self, chain: Value) -> Outcome<Vec<Step>> {
-        let link = |value: Option<Value>| match value {
-            Some(value) => value
-                .as_term()
-                .map_or_else(|| fail("a chain links terms or sentences, but this has {0:kind}", [value]), Ok),
-            None => fail("the chain ends where a term or sentence should come", []),
-        };
-        let mut parts = chain.list()?.peekable();
-        let (mut from, mut steps) = (link(parts.next())?, Vec::new());
-        while let Some(value) = parts.next() {
-            let Some(marker) = self.marker(value) else {
-                return fail(
-                    "expected one of = --> <-- ==> <== <==> after {0}, but got {1:kind}",
-                    [from.into(), value],
-                );
-            };
-            let to = link(parts.next())?;
-            let justification = parts.next_if(|&next| self.marker(next).is_none());
-            steps.push(Step { number: steps.len() + 1, marker, from, to, justification });
-            from = to;
-        }
-        if steps.is_empty() { fail("a chain needs at least one step", []) } else { Ok(steps) }
-    }
-
     /// `adapt`, unless it is the unit, is a procedure that gives the theorem to use for each sentence that is cited.
     pub(crate) fn chain(&mut self, chain: Value, adapt: Value, conclusion: Conclusion) -> Outcome<Term> {
         self.guarded(&[chain, adapt], |runtime| {
@@ -229,62 +162,8 @@ impl Runtime {
             self.recall(theorem)?;
             // The theorem may be at narrower sorts than the step states, and then it stays as it is.
             _ = self.kernel.conclude(goal);
-            premise = self.kernel.lemma(self.kernel.mark(), true)?;
+            premise = self.keep_with_conjuncts()?;
         }
         Ok(premise)
-    }
-}
-
-impl Prover<'_> {
-    /// Looks for a step: from what it cites, and failing that with a little more.
-    fn search(
-        &mut self,
-        ends: [Term; 2],
-        step: impl Fn(&mut Prover) -> Outcome<Option<Term>>,
-    ) -> Outcome<Option<Term>> {
-        let mut found = step(self)?;
-        if found.is_none()
-            && let Some(reasons) = self.with_calculations(ends)
-        {
-            found = step(&mut Prover { runtime: self.runtime, reasons: &reasons })?;
-        }
-        for widen in [Self::with_local_equations, Self::with_inequations_from_the_base] {
-            if found.is_none()
-                && let Some(reasons) = widen(self)
-            {
-                found = step(&mut Prover { runtime: self.runtime, reasons: &reasons })?;
-            }
-        }
-        Ok(found)
-    }
-
-    /// A variable that a rule repeats may match two terms that a local assumption equates.
-    fn with_local_equations(&mut self) -> Option<Reasons> {
-        if !self.reasons.clauses.iter().any(|clause| clause.repeats_a_variable(self.terms())) {
-            return None;
-        }
-        let mut reasons = self.reasons.clone();
-        let equations =
-            self.runtime.kernel.local_assumptions().rev().filter(|&fact| self.terms().sides(fact).is_some());
-        for equation in equations.take(LOCAL_EQUATIONS).collect::<Vec<_>>() {
-            reasons.add_sentence(self.terms_mut(), equation);
-        }
-        Some(reasons)
-    }
-
-    /// The failure of a step, which names a cited sentence that does not hold if there is one.
-    fn blame(&mut self, reason: &'static str, number: usize, from: Term, to: Term) -> Outcome<Term> {
-        match self.reasons.missing {
-            Some(missing) => fail(
-                "step {0} cites {1}, which is not in the assumption base",
-                [number.into(), missing.into()],
-            ),
-            None if self.has_unsupported_calculation([from, to]) => fail(
-                "step {0} does not follow from its justification, in going from {1} to {2}; Glaux does not support \
-                 calculating with reals, `/` or `%` in a proof, so such a fact has to be asserted",
-                [number.into(), from.into(), to.into()],
-            ),
-            None => fail(reason, [number.into(), from.into(), to.into()]),
-        }
     }
 }

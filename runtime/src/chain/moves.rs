@@ -2,7 +2,7 @@
 
 use crate::Runtime;
 use crate::fault::Outcome;
-use crate::logic::{Checked, Connective, Kernel, Term};
+use crate::logic::{Checked, Connective, Kernel, Sort, SortId, Symbol, Term};
 
 impl Runtime {
     /// Applies rules, and keeps the last conclusion as a lemma.
@@ -10,6 +10,11 @@ impl Runtime {
     pub(super) fn keep(&mut self, rule: impl FnOnce(&mut Kernel) -> Checked<Term>) -> Outcome<Term> {
         rule(&mut self.kernel)?;
         Ok(self.kernel.lemma(self.kernel.mark(), false)?)
+    }
+
+    /// Keeps the latest conclusion as a lemma, and its conjuncts too.
+    pub(super) fn keep_with_conjuncts(&mut self) -> Outcome<Term> {
+        Ok(self.kernel.lemma(self.kernel.mark(), true)?)
     }
 
     /// Makes a lemma the latest conclusion again.
@@ -70,7 +75,7 @@ impl Runtime {
         else {
             return self.keep(|kernel| kernel.sym(premise));
         };
-        let turned = terms.apply(crate::logic::Symbol::EQUALS, &[right, left])?;
+        let turned = terms.apply(Symbol::EQUALS, &[right, left])?;
         self.refuting(turned, |runtime, turned| {
             let equation = runtime.keep(|kernel| kernel.sym(turned))?;
             runtime.keep(|kernel| kernel.absurd(equation, premise))
@@ -80,13 +85,13 @@ impl Runtime {
     /// From an equation between two Boolean terms, that they are equivalent.
     pub(super) fn equivalence(&mut self, equation: Term) -> Outcome<Term> {
         let [left, right] = self.kernel.terms.sides(equation).unwrap_or([equation; 2]);
-        let hole = self.kernel.terms.fresh_variable(crate::logic::Sort::BOOLEAN);
+        let hole = self.kernel.terms.fresh_variable(Sort::BOOLEAN);
         self.keep(|kernel| kernel.leibniz(left, right, hole, hole))
     }
 
     /// From a Boolean term, that it equals `true`; or without `truth`, from its negation, that it equals `false`.
     pub(super) fn truth_value(&mut self, atom: Term, truth: bool) -> Outcome<Term> {
-        let exhaustive = self.keep(|kernel| kernel.constructor_exhaustiveness(crate::logic::SortId(0)))?;
+        let exhaustive = self.keep(|kernel| kernel.constructor_exhaustiveness(SortId(0)))?;
         let either = self.keep(|kernel| kernel.uspec(exhaustive, atom))?;
         let values = self.kernel.terms.arguments(either);
         let (right, wrong) = if truth { (values[0], values[1]) } else { (values[1], values[0]) };

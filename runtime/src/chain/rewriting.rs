@@ -5,8 +5,8 @@ use std::collections::BinaryHeap;
 
 use rustc_hash::FxHashMap;
 
-use super::Prover;
 use super::equations::DEPTH;
+use super::prover::{Prover, stuck};
 use crate::fault::Outcome;
 use crate::logic::{Symbol, Term, Terms, View};
 use crate::matching::resemble;
@@ -40,11 +40,7 @@ impl Prover<'_> {
         {
             return Ok(None);
         }
-        let congruence = self.attempt(|prover| {
-            prover.equate_arguments(from, to, |prover, this, that| prover.rewrite(this, that))?;
-            let goal = prover.terms_mut().apply(Symbol::EQUALS, &[from, to])?;
-            prover.runtime.keep(|kernel| kernel.fcong(goal))
-        })?;
+        let congruence = self.by_congruence(from, to, |prover, this, that| prover.rewrite(this, that))?;
         if congruence.is_some() {
             return Ok(congruence);
         }
@@ -52,8 +48,7 @@ impl Prover<'_> {
         self.attempt(|prover| {
             let start = prover.runtime.keep(|kernel| kernel.reflex(from))?;
             path.windows(2).try_fold(start, |earlier, pair| {
-                let equation =
-                    prover.rewrite_once(pair[0], pair[1], DEPTH)?.map_or_else(super::goals::stuck, Ok)?;
+                let equation = prover.rewrite_once(pair[0], pair[1], DEPTH)?.map_or_else(stuck, Ok)?;
                 prover.runtime.keep(|kernel| kernel.tran(earlier, equation))
             })
         })
@@ -142,7 +137,7 @@ impl Prover<'_> {
                 let is_variable = self
                     .terms()
                     .as_variable(sides[this])
-                    .is_some_and(|variable| found.slots.iter().any(|(name, _)| *name == variable.name));
+                    .is_some_and(|variable| found.is_over(variable.name));
                 if is_variable || !found.extend(self.terms(), sides[this], term) {
                     continue;
                 }

@@ -1,6 +1,6 @@
 //! Compiles terms and equations to instruction trees, whose variables are the slots of a frame.
 
-use super::datum::{Datum, is_constructor, sort_id};
+use super::datum::{Datum, sort_id};
 use super::equations::{Equation, is_pattern};
 use crate::Runtime;
 use crate::fault::Outcome;
@@ -170,7 +170,7 @@ impl<'a> Compiler<'a> {
                 Some(primitive) => Code::Numeric(symbol, primitive, self.each(arguments)?),
                 None => self.stuck(),
             },
-            _ if is_constructor(self.terms, symbol) => {
+            _ if self.terms.is_constructor(symbol) => {
                 let fields = self.each(arguments)?;
                 let known =
                     |field: &Code| if let Code::Value(datum) = field { Some(datum.clone()) } else { None };
@@ -279,7 +279,7 @@ impl<'a> Compiler<'a> {
                 let narrower = sort_id(terms, variable.sort).filter(|&id| Some(id) != sort_id(terms, given));
                 tests.extend(narrower.map(|id| Test::HasSort(slot, id)));
             }
-            View::Symbol(constructor) if is_constructor(terms, constructor) => {
+            View::Symbol(constructor) if terms.is_constructor(constructor) => {
                 let arguments = terms.stored_arguments(pattern);
                 let fields = self.reserve(arguments.len());
                 tests.push(Test::Unpack { slot, constructor, fields });

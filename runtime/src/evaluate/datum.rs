@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 
 use crate::Runtime;
 use crate::fault::Outcome;
-use crate::logic::{Arguments, Role, Sort, SortData, SortId, Symbol, Term, Terms};
+use crate::logic::{Arguments, Sort, SortData, SortId, Symbol, Term, Terms};
 
 #[derive(Clone)]
 pub enum Datum {
@@ -54,10 +54,6 @@ impl Drop for Node {
 
 pub fn sort_id(terms: &Terms, sort: Sort) -> Option<SortId> {
     if let SortData::Apply(id, _) = terms.sorts.data(sort) { Some(*id) } else { None }
-}
-
-pub fn is_constructor(terms: &Terms, symbol: Symbol) -> bool {
-    matches!(terms.symbol(symbol).role, Role::Constructor(_))
 }
 
 impl Datum {

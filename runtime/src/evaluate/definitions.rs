@@ -6,7 +6,7 @@
 use rustc_hash::FxHashMap;
 
 use super::compile::{Compiler, Rule};
-use super::datum::{Datum, is_constructor, sort_id};
+use super::datum::{Datum, sort_id};
 use super::equations::{Equation, equations};
 use crate::Runtime;
 use crate::fault::Outcome;
@@ -54,7 +54,7 @@ enum Root {
 impl Root {
     fn of_pattern(terms: &Terms, pattern: Term) -> Option<Root> {
         match terms.view(pattern) {
-            View::Symbol(symbol) if is_constructor(terms, symbol) => Some(Root::Symbol(symbol)),
+            View::Symbol(symbol) if terms.is_constructor(symbol) => Some(Root::Symbol(symbol)),
             view => (pattern.as_small().is_some() || matches!(view, View::MetaId(_)))
                 .then_some(Root::Leaf(pattern)),
         }

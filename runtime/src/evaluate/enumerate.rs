@@ -136,10 +136,7 @@ impl Enumerator<'_> {
         let leaf = match sort {
             Sort::INT => Term::small(integer)?,
             Sort::REAL => terms.real(integer as f64 / 2.0)?,
-            Sort::IDE => {
-                let name = terms.names.intern(&format!("x{}", index + 1));
-                terms.meta_id(name)
-            }
+            Sort::IDE => terms.meta_id(&format!("x{}", index + 1)),
             _ => {
                 let is_free_constant = |&symbol: &Symbol| {
                     let info = terms.symbol(symbol);

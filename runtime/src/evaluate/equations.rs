@@ -1,6 +1,6 @@
 //! Finds the conditional equations that an axiom states.
 
-use super::datum::{is_constructor, sort_id};
+use super::datum::sort_id;
 use crate::logic::{Connective, SortKind, Symbol, Term, Terms, View};
 
 /// Where the conditions hold, the left side has the value of the right. Its free variables are universal.
@@ -56,7 +56,7 @@ fn defined_by(terms: &Terms, left: Term) -> Option<Symbol> {
     let is_definable = match symbol {
         Symbol::EQUALS => sort_id(terms, terms.sort(arguments[0]))
             .is_some_and(|id| terms.sorts.constructor(id).kind == SortKind::Structure),
-        _ => symbol != Symbol::ITE && !symbol.is_numeric() && !is_constructor(terms, symbol),
+        _ => symbol != Symbol::ITE && !symbol.is_numeric() && !terms.is_constructor(symbol),
     };
     (is_definable && arguments.iter().all(|&argument| is_pattern(terms, argument))).then_some(symbol)
 }
@@ -68,7 +68,7 @@ pub fn is_pattern(terms: &Terms, term: Term) -> bool {
         View::Connective(_) => false,
         View::Symbol(Symbol::MINUS) if arguments.len() < 2 => terms.free_variables(term).is_empty(),
         View::Symbol(symbol) if !arguments.is_empty() => {
-            is_constructor(terms, symbol) && arguments.iter().all(|&argument| is_pattern(terms, argument))
+            terms.is_constructor(symbol) && arguments.iter().all(|&argument| is_pattern(terms, argument))
         }
         _ => true,
     }

@@ -33,8 +33,9 @@ struct Range {
 }
 
 fn has_quantifier(terms: &Terms, sentence: Term) -> bool {
-    matches!(terms.view(sentence), View::Connective(connective)
-        if connective.is_quantifier() || terms.stored_arguments(sentence).iter().any(|&part| has_quantifier(terms, part)))
+    let View::Connective(connective) = terms.view(sentence) else { return false };
+    connective.is_quantifier()
+        || terms.stored_arguments(sentence).iter().any(|&part| has_quantifier(terms, part))
 }
 
 fn claim(

@@ -7,11 +7,11 @@ use std::rc::Rc;
 use smallvec::SmallVec;
 
 use super::compile::{Code, Rule, Slot, Test};
-use super::datum::{Datum, Fields, is_constructor, live_bytes};
+use super::datum::{Datum, Fields, live_bytes};
 use super::definitions::Definitions;
 use crate::Runtime;
 use crate::fault::Outcome;
-use crate::logic::{Role, SortId, SortKind, SortText, Symbol, Term, Terms};
+use crate::logic::{SortId, SortKind, SortText, Symbol, Term, Terms};
 use crate::primitives::Primitive;
 use crate::value::Value;
 
@@ -183,9 +183,8 @@ impl<'a> Machine<'a> {
                     let (known, vacant) = self.stack[frame..].split_at_mut(*fields);
                     let datum = &known[*slot];
                     if datum.symbol() != Some(*constructor) {
-                        let is_built = datum
-                            .symbol()
-                            .is_some_and(|root| is_constructor(&self.runtime.kernel.terms, root));
+                        let is_built =
+                            datum.symbol().is_some_and(|root| self.runtime.kernel.terms.is_constructor(root));
                         return if is_built { Ok(false) } else { Err(Stop::Stuck) };
                     }
                     vacant.iter_mut().zip(datum.fields()).for_each(|(slot, field)| *slot = field.clone());
@@ -252,7 +251,7 @@ impl<'a> Machine<'a> {
         self.mode == Mode::Ground
             || match datum {
                 Datum::Leaf(leaf) => self.terms().as_variable(*leaf).is_none(),
-                _ => datum.symbol().is_some_and(|root| is_constructor(self.terms(), root)),
+                _ => datum.symbol().is_some_and(|root| self.terms().is_constructor(root)),
             }
     }
 
@@ -304,7 +303,7 @@ impl<'a> Machine<'a> {
     /// What the axioms say of the equality of two values of a structure, if any applies.
     fn defined_equality(&mut self, a: &Datum, b: &Datum) -> Step<Option<bool>> {
         let (terms, equality) = (self.terms(), self.definitions.of(Symbol::EQUALS));
-        let is_of_structure = |root| matches!(terms.symbol(root).role, Role::Constructor(id) if terms.sorts.constructor(id).kind == SortKind::Structure);
+        let is_of_structure = |root| terms.constructs(root) == Some(SortKind::Structure);
         if equality.is_empty() || !a.symbol().is_some_and(is_of_structure) {
             return Ok(None);
         }

@@ -1,8 +1,9 @@
 //! The checked constructors: each infers the most general sorts that make its result well sorted, or refuses.
 
+use super::node::{Arguments, Connective, Node, Term, View, flag};
 use super::signature::Symbol;
 use super::sorts::{Sort, SortData};
-use super::terms::{Arguments, Connective, Node, Term, Terms, View, flag};
+use super::terms::Terms;
 use super::unifier::{Side, TermAt, Unifier};
 use super::variables::{Clash, Variable};
 use super::{Checked, refuse};

@@ -1,7 +1,8 @@
 //! Reclaims the nodes that nothing reaches. The hash-cons table does not keep a term alive.
 
+use super::node::{Node, Term, flag, head};
 use super::sorts::Sort;
-use super::terms::{Node, Term, Terms, flag, head};
+use super::terms::Terms;
 use super::variables::Variable;
 
 /// Which nodes a collection has reached.

@@ -4,9 +4,11 @@
 use smallvec::SmallVec;
 
 use super::memo::Pass;
-use super::terms::{Connective, Term, Terms, View, flag, head};
+use super::names::Name;
+use super::node::{Connective, Term, View, flag, head};
+use super::terms::Terms;
 use super::unifier::Unifier;
-use super::variables::{Name, Variable};
+use super::variables::Variable;
 
 impl Terms {
     /// The quantifier, variable and body of a quantified sentence.

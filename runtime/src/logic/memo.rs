@@ -1,6 +1,6 @@
 //! A small cache that keeps one traversal of a term from visiting a shared subterm again and again.
 
-use super::terms::Term;
+use super::node::Term;
 
 const SIZE: usize = 2048;
 

@@ -7,10 +7,14 @@
 mod build;
 mod certificate;
 mod collect;
+mod generation;
 mod identity;
 mod index;
 mod kernel;
 mod memo;
+mod names;
+mod node;
+mod numerals;
 mod signature;
 mod sorts;
 mod spelling;
@@ -21,11 +25,13 @@ mod variables;
 
 pub use collect::Marks;
 pub use kernel::{CasePattern, Kernel, Mark, Scheme, Sequent, Trust};
+pub use names::Name;
+pub use node::{Arguments, Connective, Node, Term, View};
 pub use signature::{Declaration, Role, SortDeclaration, SortKind, SortText, Symbol, SymbolDeclaration};
 pub use sorts::{Sort, SortData, SortId, Sorts};
 pub use spelling::Spelling;
-pub use terms::{Arguments, Connective, Node, Term, Terms, View};
-pub use variables::{Name, Variable};
+pub use terms::Terms;
+pub use variables::Variable;
 
 /// Why a term is ill sorted or a rule does not apply. It is cheap to make, because `try` discards most of them.
 #[derive(Clone, Copy, Debug)]

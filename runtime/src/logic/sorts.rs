@@ -5,8 +5,8 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
+use super::names::Name;
 use super::signature::{SortKind, Symbol};
-use super::variables::Name;
 
 /// An index into [`Sorts`], shifted left, whose low bit says that the sort has variables.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -120,6 +120,16 @@ impl Sorts {
             }
             _ => replace(self, sort),
         }
+    }
+
+    /// Replaces each meta that has a value, by its number.
+    pub(super) fn resolve(&mut self, sort: Sort, metas: &[Option<Sort>]) -> Sort {
+        self.map(sort, &mut |sorts, variable| match *sorts.data(variable) {
+            SortData::Meta(meta) if let Some(&Some(value)) = metas.get(meta as usize) => {
+                sorts.resolve(value, metas)
+            }
+            _ => variable,
+        })
     }
 
     /// Calls `visit` on each variable of a sort.

@@ -3,10 +3,12 @@
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
+use super::names::Name;
+use super::node::{Arguments, Connective, Node, Term, View};
 use super::signature::{SortText, Symbol};
 use super::sorts::{Sort, SortData};
-use super::terms::{Arguments, Connective, Node, Term, Terms, View};
-use super::variables::{Name, Variable};
+use super::terms::Terms;
+use super::variables::Variable;
 
 /// The distinct parts of a sentence, each after its arguments, with the sorts that they have in it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -109,13 +111,6 @@ impl Speller<'_> {
     }
 }
 
-impl Name {
-    /// The `n` of a name `vn`.
-    pub fn number(self) -> Option<u64> {
-        (self.0 & 1 == 1).then_some(self.0 >> 1)
-    }
-}
-
 impl Terms {
     /// `None` if the term is about the sort of an open hypothesis.
     pub fn spell(&self, term: Term) -> Option<Spelling> {
@@ -146,10 +141,7 @@ impl Terms {
                 }
                 Part::Integer(digits) => self.integer(digits.parse().ok()?),
                 Part::Real(real) => self.real(*real)?,
-                Part::MetaId(name) => {
-                    let name = self.names.intern(name);
-                    self.meta_id(name)
-                }
+                Part::MetaId(name) => self.meta_id(name),
                 Part::Application(symbol, index, count) => {
                     self.symbols.get(symbol.0 as usize)?;
                     let head = Node::head_of_symbol(*symbol);

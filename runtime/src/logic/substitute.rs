@@ -1,12 +1,16 @@
-//! Substitution of terms for free variables, which renames bound variables rather than capture.
+//! Substitution: of terms for free variables, which renames bound variables rather than capture, and of sorts for
+//! sort variables.
 
 use smallvec::SmallVec;
 
 use super::memo::Pass;
+use super::names::Name;
+use super::node::{Arguments, Term, View};
 use super::signature::Symbol;
-use super::terms::{Term, Terms, View};
+use super::sorts::{Sort, Sorts};
+use super::terms::Terms;
 use super::unifier::{TermAt, Unifier};
-use super::variables::{Clash, Name, Variable};
+use super::variables::{Clash, Variable};
 use super::{Checked, refuse};
 
 type Pairs = SmallVec<[(Name, Term); 4]>;
@@ -120,7 +124,7 @@ impl Terms {
     pub(super) fn rebuild(&mut self, term: Term, arguments: &[Term]) -> Result<Term, Clash> {
         let node = *self.node(term);
         let sort = match self.view(term) {
-            View::Symbol(symbol) if node.sort != super::Sort::BOOLEAN && !self.symbol(symbol).is_simple => {
+            View::Symbol(symbol) if node.sort != Sort::BOOLEAN && !self.symbol(symbol).is_simple => {
                 self.least_sort(symbol, term, arguments)
             }
             _ => node.sort,
@@ -129,7 +133,7 @@ impl Terms {
     }
 
     /// Narrower arguments may narrow the result, as they do when the term is written out afresh.
-    fn least_sort(&mut self, symbol: Symbol, term: Term, arguments: &[Term]) -> super::Sort {
+    fn least_sort(&mut self, symbol: Symbol, term: Term, arguments: &[Term]) -> Sort {
         let sort = self.sort(term);
         let is_unchanged = self
             .stored_arguments(term)
@@ -146,5 +150,51 @@ impl Terms {
             .ok()
             .filter(|&least| self.sorts.is_subsort(least, sort))
             .unwrap_or(sort)
+    }
+
+    /// Applies a substitution of sorts for sort variables throughout a term.
+    pub(super) fn map_sorts(&mut self, term: Term, map: &mut dyn FnMut(&mut Sorts, Sort) -> Sort) -> Term {
+        let pass = self.memo.begin();
+        self.map_sorts_in(pass, term, map)
+    }
+
+    fn map_sorts_in(
+        &mut self,
+        pass: Pass,
+        term: Term,
+        map: &mut dyn FnMut(&mut Sorts, Sort) -> Sort,
+    ) -> Term {
+        if !self.is_polymorphic(term) {
+            return term;
+        }
+        if let Some(known) = self.memo.get(pass, term) {
+            return known;
+        }
+        let node = *self.node(term);
+        let sort = if node.sort.is_ground() { node.sort } else { map(&mut self.sorts, node.sort) };
+        let old = self.arguments(term);
+        let new: Arguments = old.iter().map(|&argument| self.map_sorts_in(pass, argument, map)).collect();
+        let result = if sort == node.sort && new == old {
+            term
+        } else if old.is_empty() {
+            self.leaf(node.head, sort, node.payload())
+        } else {
+            self.compound(node.head, sort, &new).ok().expect("a substitution keeps equal sorts equal")
+        };
+        self.memo.put(pass, term, result)
+    }
+
+    /// The variables that occur in the sorts of a term.
+    pub fn sort_variables(&mut self, term: Term) -> Vec<Sort> {
+        let mut found = Vec::new();
+        self.map_sorts(term, &mut |sorts, sort| {
+            sorts.each_variable(sort, &mut |variable| {
+                if !found.contains(&variable) {
+                    found.push(variable);
+                }
+            });
+            sort
+        });
+        found
     }
 }

@@ -1,176 +1,17 @@
 //! The store of hash-consed terms and sentences: equal structure means an equal handle.
-//!
-//! Invariants of every node: it is well sorted; each name that is free in it has one sort; and it caches its
-//! sort, its free variables and its flags, so that building a term never walks its arguments.
 
 use std::rc::Rc;
 
-use num_bigint::{BigInt, Sign};
-use num_traits::ToPrimitive;
+use num_bigint::BigInt;
 use rustc_hash::FxHashMap;
-use serde::{Deserialize, Serialize};
-use smallvec::SmallVec;
 
 use super::index::{self, Index, Vacancy};
 use super::memo::Memo;
+use super::names::{Name, Names};
+use super::node::{Arguments, Connective, Node, Term, View, flag, head};
 use super::signature::{self, Symbol, SymbolInfo};
 use super::sorts::{Sort, Sorts};
-use super::variables::{Clash, Name, Names, Variable, VariableSet, VariableSets};
-
-/// A term or a sentence. An odd handle is a 63-bit integer; any other is the byte offset of a node, plus 2.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-#[repr(transparent)]
-pub struct Term(u64);
-
-impl Term {
-    pub const TAG: u64 = 2;
-    pub const TRUE: Term = Term::at(1);
-    pub const FALSE: Term = Term::at(2);
-    /// Fills the unused arguments of a node.
-    const ABSENT: Term = Term(0);
-    /// The least small integer. Its negation is not small, so it counts as a numeral itself.
-    const LEAST: Term = Term(1 << 63 | 1);
-
-    pub(super) const fn at(index: usize) -> Term {
-        Term((index * size_of::<Node>()) as u64 | Term::TAG)
-    }
-
-    /// The term with these bits, which the store checks on every use.
-    #[inline]
-    pub fn from_bits(bits: u64) -> Option<Term> {
-        (bits & 1 == 1 || bits & 7 == Term::TAG).then_some(Term(bits))
-    }
-
-    #[inline]
-    pub const fn bits(self) -> u64 {
-        self.0
-    }
-
-    #[inline]
-    pub fn small(integer: i64) -> Option<Term> {
-        integer.checked_mul(2).map(|doubled| Term(doubled as u64 | 1))
-    }
-
-    #[inline]
-    pub fn as_small(self) -> Option<i64> {
-        (self.0 & 1 == 1).then_some(self.0 as i64 >> 1)
-    }
-
-    /// The index of its node. Every small integer shares node 0, a leaf of sort `Int`.
-    #[inline]
-    pub(super) fn index(self) -> usize {
-        if self.0 & 1 == 1 { 0 } else { self.0 as usize / size_of::<Node>() }
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub enum Connective {
-    Not,
-    And,
-    Or,
-    If,
-    Iff,
-    Forall,
-    Exists,
-    ExistsUnique,
-}
-
-impl Connective {
-    pub const ALL: [Connective; 8] = {
-        use Connective::*;
-        [Not, And, Or, If, Iff, Forall, Exists, ExistsUnique]
-    };
-
-    pub fn is_quantifier(self) -> bool {
-        self as u32 >= Connective::Forall as u32
-    }
-
-    pub fn name(self) -> &'static str {
-        ["not", "and", "or", "if", "iff", "forall", "exists", "exists-unique"][self as usize]
-    }
-}
-
-/// What a node is: one of the connectives, in their order, one of these leaves, or a symbol.
-pub(super) mod head {
-    pub const VARIABLE: u32 = 8;
-    pub const SMALL: u32 = 9;
-    pub const BIG: u32 = 10;
-    pub const REAL: u32 = 11;
-    pub const META_ID: u32 = 12;
-    /// A de Bruijn index. It occurs only in the nameless form of a sentence.
-    pub const BOUND: u32 = 13;
-    pub const COLLECTED: u32 = 14;
-    pub const FIRST_SYMBOL: u32 = 16;
-}
-
-/// What a node, or any node below it, has.
-pub(super) mod flag {
-    pub const POLYMORPHIC: u8 = 1;
-    pub const QUANTIFIED: u8 = 2;
-    pub const NAMELESS: u8 = 4;
-}
-
-/// Compiled patterns read `head`, `arity` and `arguments` directly.
-#[derive(Clone, Copy)]
-#[repr(C)]
-pub struct Node {
-    pub(super) head: u32,
-    pub(super) sort: Sort,
-    pub(super) variables: VariableSet,
-    pub(super) flags: u8,
-    /// 0, 1, 2, or [`Node::WIDE`].
-    pub(super) arity: u8,
-    /// A hash of the structure that ignores all sorts and the names of variables.
-    pub(super) shape: u16,
-    /// The first holds the payload of a leaf, or the index of a wide node's arguments.
-    pub(super) arguments: [Term; 2],
-}
-
-impl Node {
-    pub const HEAD_OFFSET: i32 = std::mem::offset_of!(Node, head) as i32;
-    pub const ARITY_OFFSET: i32 = std::mem::offset_of!(Node, arity) as i32;
-    pub const ARGUMENTS_OFFSET: i32 = std::mem::offset_of!(Node, arguments) as i32;
-    /// The `arity` of a node with more than two arguments.
-    pub const WIDE: u8 = 3;
-
-    pub fn head_of_symbol(symbol: Symbol) -> u32 {
-        symbol.0 + head::FIRST_SYMBOL
-    }
-
-    pub fn head_of_connective(connective: Connective) -> u32 {
-        connective as u32
-    }
-
-    pub(super) const fn blank(head: u32, sort: Sort) -> Node {
-        Node {
-            head,
-            sort,
-            variables: VariableSet::EMPTY,
-            flags: 0,
-            arity: 0,
-            shape: 0,
-            arguments: [Term::ABSENT; 2],
-        }
-    }
-
-    pub(super) fn payload(&self) -> u64 {
-        self.arguments[0].0
-    }
-}
-
-pub type Arguments = SmallVec<[Term; 4]>;
-
-/// The root of a term. The arguments of a quantifier are its variable and its body.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum View {
-    Variable(Variable),
-    /// Not negative: a negative number is `-` applied to a numeral.
-    Integer,
-    Real(f64),
-    MetaId(Name),
-    Symbol(Symbol),
-    Connective(Connective),
-}
+use super::variables::{Clash, Variable, VariableSet, VariableSets};
 
 pub struct Terms {
     pub sorts: Sorts,
@@ -185,7 +26,7 @@ pub struct Terms {
     pub(super) free_wide: Vec<usize>,
     pub(super) big_values: FxHashMap<u64, Rc<BigInt>>,
     pub(super) big_keys: FxHashMap<Rc<BigInt>, u64>,
-    next_big_key: u64,
+    pub(super) next_big_key: u64,
     pub(super) variables: VariableSets,
     /// By node index: the index of its identity, or 0.
     pub(super) identities: Vec<u32>,
@@ -356,50 +197,8 @@ impl Terms {
         self.variables.find(self.node(term).variables, name)
     }
 
-    /// The value of an integer numeral or of its negation.
-    pub fn integer_value(&self, term: Term) -> Option<BigInt> {
-        let big = |term| {
-            Some(self.node(term))
-                .filter(|node| node.head == head::BIG)
-                .map(|node| &*self.big_values[&node.payload()])
-        };
-        match (term.as_small(), self.view(term), self.stored_arguments(term)) {
-            (Some(small), ..) => Some(small.into()),
-            (_, View::Symbol(Symbol::MINUS), &[magnitude]) => big(magnitude).map(|big| -big),
-            _ => big(term).cloned(),
-        }
-    }
-
-    pub fn integer(&mut self, value: BigInt) -> Term {
-        if let Some(small) = value.to_i64().and_then(Term::small) {
-            return small;
-        }
-        let (sign, magnitude) = value.into_parts();
-        let magnitude = Rc::new(BigInt::from(magnitude));
-        self.growth += magnitude.bits() as usize / 256;
-        let key = *self.big_keys.entry(magnitude.clone()).or_insert_with(|| {
-            self.next_big_key += 1;
-            self.big_values.insert(self.next_big_key, magnitude);
-            self.next_big_key
-        });
-        let numeral = self.leaf(head::BIG, Sort::INT, key);
-        self.signed(numeral, sign == Sign::Minus)
-    }
-
-    /// `None` unless the value is finite.
-    pub fn real(&mut self, value: f64) -> Option<Term> {
-        let numeral = value.is_finite().then(|| self.leaf(head::REAL, Sort::REAL, value.abs().to_bits()))?;
-        Some(self.signed(numeral, value < 0.0))
-    }
-
-    fn signed(&mut self, numeral: Term, negative: bool) -> Term {
-        let negated = |terms: &mut Self| {
-            terms.compound(Node::head_of_symbol(Symbol::MINUS), terms.sort(numeral), &[numeral]).ok()
-        };
-        negative.then(|| negated(self)).flatten().unwrap_or(numeral)
-    }
-
-    pub fn meta_id(&mut self, name: Name) -> Term {
+    pub fn meta_id(&mut self, name: &str) -> Term {
+        let name = self.names.intern(name);
         self.leaf(head::META_ID, Sort::IDE, name.0)
     }
 
@@ -497,12 +296,6 @@ impl Terms {
             }
         };
         Ok(self.record(term))
-    }
-
-    /// The negation of a positive numeral, if that is a small integer.
-    fn small_negation(&self, numeral: Term) -> Option<Term> {
-        let magnitude = numeral.as_small().or_else(|| self.integer_value(numeral)?.to_i64())?;
-        Term::small(magnitude.checked_neg().filter(|&negated| negated < 0)?)
     }
 
     #[inline]

@@ -3,10 +3,11 @@
 //! The sort variables of different terms have nothing to do with one another. Rather than rename them apart,
 //! the unifier pairs each with the [`Side`] of the term that it came from.
 
-use super::memo::Pass;
+use super::names::Name;
+use super::node::Term;
 use super::sorts::{Sort, SortData, Sorts};
-use super::terms::{Arguments, Term, Terms};
-use super::variables::{Clash, Name, Variable};
+use super::terms::Terms;
+use super::variables::{Clash, Variable};
 
 /// A scope for sort variables.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -297,53 +298,5 @@ impl Unifier {
         } else {
             term
         }
-    }
-}
-
-impl Terms {
-    /// Applies a substitution of sorts for sort variables throughout a term.
-    pub(super) fn map_sorts(&mut self, term: Term, map: &mut dyn FnMut(&mut Sorts, Sort) -> Sort) -> Term {
-        let pass = self.memo.begin();
-        self.map_sorts_in(pass, term, map)
-    }
-
-    fn map_sorts_in(
-        &mut self,
-        pass: Pass,
-        term: Term,
-        map: &mut dyn FnMut(&mut Sorts, Sort) -> Sort,
-    ) -> Term {
-        if !self.is_polymorphic(term) {
-            return term;
-        }
-        if let Some(known) = self.memo.get(pass, term) {
-            return known;
-        }
-        let node = *self.node(term);
-        let sort = if node.sort.is_ground() { node.sort } else { map(&mut self.sorts, node.sort) };
-        let old = self.arguments(term);
-        let new: Arguments = old.iter().map(|&argument| self.map_sorts_in(pass, argument, map)).collect();
-        let result = if sort == node.sort && new == old {
-            term
-        } else if old.is_empty() {
-            self.leaf(node.head, sort, node.payload())
-        } else {
-            self.compound(node.head, sort, &new).ok().expect("a substitution keeps equal sorts equal")
-        };
-        self.memo.put(pass, term, result)
-    }
-
-    /// The variables that occur in the sorts of a term.
-    pub fn sort_variables(&mut self, term: Term) -> Vec<Sort> {
-        let mut found = Vec::new();
-        self.map_sorts(term, &mut |sorts, sort| {
-            sorts.each_variable(sort, &mut |variable| {
-                if !found.contains(&variable) {
-                    found.push(variable);
-                }
-            });
-            sort
-        });
-        found
     }
 }

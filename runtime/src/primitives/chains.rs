@@ -8,15 +8,19 @@ primitives! {
     /// From `[a = b J = c K ...]`, that the ends are equal; likewise with `==>`, `<==` or `<==>` between sentences.
     "chain": "[Steps] ->> Sentence" (runtime, steps) { runtime.chain(steps, Value::UNIT, Conclusion::Link)? }
     /// As `chain`, but from a first sentence that holds, the last.
-    "chain->": "[Steps] ->> Sentence" (runtime, steps) { runtime.chain(steps, Value::UNIT, Conclusion::Last)? }
+    "chain->": "[Steps] ->> Sentence" (runtime, steps) {
+        runtime.chain(steps, Value::UNIT, Conclusion::Last)?
+    }
     /// As `chain`, but from a last sentence that holds, the first.
-    "chain<-": "[Steps] ->> Sentence" (runtime, steps) { runtime.chain(steps, Value::UNIT, Conclusion::First)? }
+    "chain<-": "[Steps] ->> Sentence" (runtime, steps) {
+        runtime.chain(steps, Value::UNIT, Conclusion::First)?
+    }
     /// `chain`, `chain->` or `chain<-`, for `'none`, `'last` or `'first`, with a procedure that adapts what is cited.
     "chain-help": "[Dyn Dyn (Term Ide)] ->> Sentence" (runtime, adapt, steps, direction) {
-        let conclusion = match &*runtime.quote(direction) {
-            "'none" => Conclusion::Link,
-            "'last" => Conclusion::Last,
-            "'first" => Conclusion::First,
+        let conclusion = match runtime.keyword(direction).as_deref() {
+            Some("none") => Conclusion::Link,
+            Some("last") => Conclusion::Last,
+            Some("first") => Conclusion::First,
             _ => return fail("expected 'none, 'last or 'first, but got {0:kind}", [direction]),
         };
         runtime.chain(steps, adapt, conclusion)?

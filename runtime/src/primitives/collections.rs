@@ -83,13 +83,20 @@ primitives! {
         runtime.object(Object::Table(Table::default()))
     }
     /// Puts an entry, `[key --> value]` or `[key value]`, or a list of entries written the first way, into a table.
-    "table-add": "[(Table 'a 'b) (Tuple 'a 'b)] -> Unit | [(Table 'a 'b) (List (Tuple 'a 'b))] -> Unit" (runtime, table, entries) {
+    "table-add": "[(Table 'a 'b) (Tuple 'a 'b)] -> Unit | [(Table 'a 'b) (List (Tuple 'a 'b))] -> Unit"
+    (runtime, table, entries) {
         runtime.replay.note_changed(table);
         let is_arrow = |runtime: &Runtime, pair: Value| {
-            pair.elements().count() == 3 && pair.elements().nth(1).and_then(|arrow| runtime.symbol_of(arrow)).is_some()
+            pair.elements().count() == 3
+                && pair.elements().nth(1).and_then(|arrow| runtime.symbol_of(arrow)).is_some()
         };
-        if !is_arrow(runtime, entries) && entries.is_list() && (entries.elements().count() != 2 || entries.elements().all(|pair| is_arrow(runtime, pair))) {
-            entries.elements().try_for_each(|pair| entry(pair).and_then(|(key, value)| runtime.store(table, key, value)))?
+        if !is_arrow(runtime, entries)
+            && entries.is_list()
+            && (entries.elements().count() != 2 || entries.elements().all(|pair| is_arrow(runtime, pair)))
+        {
+            entries
+                .elements()
+                .try_for_each(|pair| entry(pair).and_then(|(key, value)| runtime.store(table, key, value)))?
         } else {
             entry(entries).and_then(|(key, value)| runtime.store(table, key, value))?
         }
@@ -100,7 +107,11 @@ primitives! {
     "table-remove": "[(Table 'a 'b) 'a] -> 'b" (runtime, table, key) {
         runtime.replay.note_changed(table);
         let hashed = runtime.key(key);
-        runtime.table(table)?.remove(&hashed).map_or_else(|| fail("there is no entry for the key {0}", [key]), Ok)?.1
+        runtime
+            .table(table)?
+            .remove(&hashed)
+            .map_or_else(|| fail("there is no entry for the key {0}", [key]), Ok)?
+            .1
     }
     /// How many entries a table has.
     "table-size": "[(Table 'a 'b)] -> Number" (runtime, table) { runtime.table(table)?.len() }
@@ -115,7 +126,9 @@ primitives! {
         runtime.pair_list(runtime.in_order(&entries))
     }
     /// The map with a list of entries.
-    "make-map": "[(List (Tuple 'a 'b))] -> (Map 'a 'b)" (runtime, entries) { runtime.extended_map(None, entries.list()?.map(entry))? }
+    "make-map": "[(List (Tuple 'a 'b))] -> (Map 'a 'b)" (runtime, entries) {
+        runtime.extended_map(None, entries.list()?.map(entry))?
+    }
     /// A map with a list of entries added.
     "map-add": "[(Map 'a 'b) (List (Tuple 'a 'b))] -> (Map 'a 'b)" (runtime, map, entries) {
         runtime.extended_map(Some(map), entries.list()?.map(entry))?
@@ -133,7 +146,9 @@ primitives! {
     }
     /// How many elements a vector has.
     "vector-size": "[(Vector 'a)] -> Number" (runtime, vector) {
-        let Some(Object::Vector(elements)) = runtime.objects.get(vector) else { return fail("expected a vector, but got {0:kind}", [vector]) };
+        let Some(Object::Vector(elements)) = runtime.objects.get(vector) else {
+            return fail("expected a vector, but got {0:kind}", [vector]);
+        };
         elements.len()
     }
 }

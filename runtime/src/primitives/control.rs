@@ -49,12 +49,16 @@ primitives! {
     "proof-error": "['a] ->> Sentence" (_runtime, message) { fail::<Value, 1>("{0:text}", [message])? }
     /// Fails as a deduction, with a message if one is given.
     "fail": "[String ?] ->> Sentence" (_runtime, ..message) {
-        message.first().map_or_else(|| fail::<Value, 0>("the deduction gave up", []), |&text| fail("{0:text}", [text]))?
+        message
+            .first()
+            .map_or_else(|| fail::<Value, 0>("the deduction gave up", []), |&text| fail("{0:text}", [text]))?
     }
     /// Stops the run. No `try` catches it.
     "halt": "[] -> 'a" (_runtime) { Err::<Value, _>(Fault::new("the program halted", []).fatal())? }
     /// Calls a procedure, and if it fails, a handler on the message.
-    "catch": "[([] -> 'a) ([String] -> 'a)] -> 'a" (runtime, body, handler) { runtime.catching(body, handler, Runtime::call)? }
+    "catch": "[([] -> 'a) ([String] -> 'a)] -> 'a" (runtime, body, handler) {
+        runtime.catching(body, handler, Runtime::call)?
+    }
     /// Calls a method, and if it fails, a handler on the message.
     "dcatch": "[([] ->> Sentence) ([String] ->> Sentence)] ->> Sentence" (runtime, body, handler) {
         runtime.catching(body, handler, Runtime::call_method)?
@@ -66,7 +70,9 @@ primitives! {
         runtime.interpret(&arguments.first().unwrap_or(&Value::UNIT).text()?, false)?
     }
     /// Applies a procedure to a list of arguments.
-    "app-proc": "[Dyn Dyn] -> Dyn" (runtime, procedure, arguments) { runtime.call(procedure, &arguments.list()?.collect::<Vec<_>>())? }
+    "app-proc": "[Dyn Dyn] -> Dyn" (runtime, procedure, arguments) {
+        runtime.call(procedure, &arguments.list()?.collect::<Vec<_>>())?
+    }
     /// Applies a method to a list of arguments.
     "app-method": "[Dyn Dyn] ->> Sentence" (runtime, method, arguments) {
         runtime.call_method(method, &arguments.list()?.collect::<Vec<_>>())?
@@ -85,7 +91,10 @@ primitives! {
     }
     /// The precedence of an operator, which must be named in the call: precedences are settled before the run.
     "get-precedence": "['a] -> Number" (_runtime, value) {
-        fail::<Value, 1>("the precedence of {0} is not known while the program runs; name the operator in the call", [value])?
+        fail::<Value, 1>(
+            "the precedence of {0} is not known while the program runs; name the operator in the call",
+            [value],
+        )?
     }
     /// The seconds since the start of 1970.
     "time": "[] -> Number" (runtime) {
@@ -99,7 +108,8 @@ primitives! {
     }
     /// The names that a module defines.
     "module-domain": "[String] -> (List String)" (runtime, module) {
-        let names: Vec<Value> = runtime.members(module)?.iter().map(|(name, _)| runtime.heap.text(name)).collect();
+        let names: Vec<Value> =
+            runtime.members(module)?.iter().map(|(name, _)| runtime.heap.text(name)).collect();
         runtime.heap.list(names)
     }
     /// The value that a module gives a name.
@@ -111,7 +121,10 @@ primitives! {
     /// A listing of what a module defines.
     "module->string": "[String] -> String" (runtime, module) {
         let members = runtime.members(module)?;
-        let lines: String = members.iter().map(|(name, value)| format!("  {name} := {}\n", runtime.show(*value, Style::Flat))).collect();
+        let lines: String = members
+            .iter()
+            .map(|(name, value)| format!("  {name} := {}\n", runtime.show(*value, Style::Flat)))
+            .collect();
         runtime.heap.text(&format!("\n{{\n{lines}}}\n"))
     }
 }

@@ -3,19 +3,9 @@
 use crate::Runtime;
 use crate::fault::{Outcome, fail};
 use crate::logic::{CasePattern, Scheme, Trust};
-use crate::objects::Object;
 use crate::value::Value;
 
 impl Runtime {
-    /// The sort of an annotation, or the one that a computed string spells.
-    pub(super) fn annotation(&mut self, value: Value) -> Outcome<crate::logic::Sort> {
-        if let Some(&Object::Sort(sort)) = self.objects.get(value) {
-            Ok(sort)
-        } else {
-            self.parse_sort(value)
-        }
-    }
-
     /// The empty list is a wildcard. Any other is a constructor and its fields.
     fn case_pattern(&self, encoded: Value) -> Outcome<CasePattern> {
         let Some((constructor, fields)) = encoded.as_cons() else { return Ok(CasePattern::Any) };
@@ -83,7 +73,9 @@ primitives! {
     /// Opens a case analysis of a universal goal.
     "%cases": "" (runtime, goal, patterns) { runtime.begin_induction(goal, Scheme::Cases, patterns)? }
     /// Opens a case analysis of a term.
-    "%cases-on": "" (runtime, goal, patterns, subject) { runtime.begin_induction(goal, Scheme::CasesOn(subject.term()?), patterns)? }
+    "%cases-on": "" (runtime, goal, patterns, subject) {
+        runtime.begin_induction(goal, Scheme::CasesOn(subject.term()?), patterns)?
+    }
     /// Opens the next case, and returns its term.
     "%begin-case": "" (runtime) { runtime.kernel.begin_case()? }
     /// Closes a case.
@@ -91,5 +83,7 @@ primitives! {
     /// Closes an induction or a case analysis.
     "%end-induction": "" (runtime) { runtime.kernel.end_induction()? }
     /// Concludes the value of a primitive method's body.
-    "%postulate": "" (runtime, conclusion) { runtime.kernel.trust(sentence(conclusion)?, Trust::PRIMITIVE_METHOD)? }
+    "%postulate": "" (runtime, conclusion) {
+        runtime.kernel.trust(sentence(conclusion)?, Trust::PRIMITIVE_METHOD)?
+    }
 }

@@ -39,11 +39,6 @@ impl Runtime {
         let entry = |&(variable, bound): &(Value, Value)| Ok((self.variable(variable)?.name, bound.count()?));
         Ok((map.values().map(entry).collect::<Outcome<_>>()?, DEFAULT_BOUND))
     }
-
-    pub(super) fn meta_id(&mut self, name: &str) -> Value {
-        let name = self.kernel.terms.names.intern(name);
-        self.kernel.terms.meta_id(name).into()
-    }
 }
 
 primitives! {
@@ -73,12 +68,15 @@ primitives! {
     /// Tries a number of values, or as many as a map gives, for each variable: `['success values]` or `'failure`.
     "falsify": "[Sentence Dyn] -> Dyn" (runtime, conjecture, bounds) {
         let (particular, general) = runtime.bounds(bounds)?;
-        let bound = |variable: Variable| particular.iter().find(|(name, _)| *name == variable.name).map_or(general, |entry| entry.1);
+        let bound = |variable: Variable| {
+            particular.iter().find(|(name, _)| *name == variable.name).map_or(general, |entry| entry.1)
+        };
         let sentence = runtime.sentences(conjecture.term()?.into(), true)?.term()?;
         match runtime.falsify(sentence, bound)? {
             None => runtime.meta_id("failure"),
             Some(witnesses) => {
-                let entries = witnesses.into_iter().map(|(variable, value)| Ok((variable.into(), value.into())));
+                let entries =
+                    witnesses.into_iter().map(|(variable, value)| Ok((variable.into(), value.into())));
                 let parts = [runtime.meta_id("success"), runtime.extended_map(None, entries)?];
                 runtime.heap.list(parts)
             }

@@ -2,9 +2,10 @@
 
 use std::cell::Cell;
 
+use crate::adapters::Adapter;
 use crate::apply::TOO_DEEP;
 use crate::fault::{Fault, fail};
-use crate::objects::{Adapter, Object};
+use crate::objects::Object;
 use crate::value::Value;
 
 primitives! {
@@ -15,7 +16,9 @@ primitives! {
     /// Applies a symbol or connective to one argument.
     "%build-1": "" (runtime, root, only) {
         match (root.as_symbol(), root.as_connective(), only.as_term()) {
-            (Some(symbol), _, Some(only)) if let Ok(term) = runtime.kernel.terms.apply(symbol, &[only]) => term.into(),
+            (Some(symbol), _, Some(only)) if let Ok(term) = runtime.kernel.terms.apply(symbol, &[only]) => {
+                term.into()
+            }
             (_, Some(connective), Some(only)) => runtime.kernel.terms.connect(connective, &[only])?.into(),
             _ => runtime.call(root, &[only])?,
         }
@@ -23,15 +26,25 @@ primitives! {
     /// Applies a symbol or connective to two arguments.
     "%build-2": "" (runtime, root, left, right) {
         match (root.as_symbol(), root.as_connective(), left.as_term(), right.as_term()) {
-            (Some(symbol), _, Some(left), Some(right)) if let Ok(term) = runtime.kernel.terms.apply(symbol, &[left, right]) => term.into(),
-            (_, Some(connective), Some(left), Some(right)) => runtime.kernel.terms.connect(connective, &[left, right])?.into(),
+            (Some(symbol), _, Some(left), Some(right))
+                if let Ok(term) = runtime.kernel.terms.apply(symbol, &[left, right]) =>
+            {
+                term.into()
+            }
+            (_, Some(connective), Some(left), Some(right)) => {
+                runtime.kernel.terms.connect(connective, &[left, right])?.into()
+            }
             _ => runtime.call(root, &[left, right])?,
         }
     }
     /// A list of the arguments but the last, followed by the elements of the last.
-    "%list": "" (runtime, ..values) { runtime.heap.prepend(values[..values.len() - 1].iter().copied(), values[values.len() - 1]) }
+    "%list": "" (runtime, ..values) {
+        runtime.heap.prepend(values[..values.len() - 1].iter().copied(), values[values.len() - 1])
+    }
     /// A map of keys and values, given in turn.
-    "%map": "" (runtime, ..values) { runtime.extended_map(None, values.chunks_exact(2).map(|pair| Ok((pair[0], pair[1]))))? }
+    "%map": "" (runtime, ..values) {
+        runtime.extended_map(None, values.chunks_exact(2).map(|pair| Ok((pair[0], pair[1]))))?
+    }
     /// A fresh variable.
     "%fresh": "" (runtime) {
         let sort = runtime.kernel.terms.any_sort();
@@ -59,14 +72,18 @@ primitives! {
     /// Tells a step that is being recorded that a cell or a vector is about to change.
     "%changing": "" (runtime, object) { runtime.replay.note_changed(object) }
     /// Makes a name try a second meaning when its first fails.
-    "%overload": "" (runtime, first, second) { runtime.object(Object::Adapted(Adapter::Overload, first, second)) }
+    "%overload": "" (runtime, first, second) {
+        runtime.object(Object::Adapted(Adapter::Overload, first, second))
+    }
     /// Makes a name convert its arguments.
     "%expand-input": "" (runtime, callee, converters) {
         converters.list().map(|_| runtime.object(Object::Adapted(Adapter::ExpandInput, callee, converters)))?
     }
     /// Makes a name convert its result.
     "%transform-output": "" (runtime, callee, converters) {
-        converters.list().map(|_| runtime.object(Object::Adapted(Adapter::TransformOutput, callee, converters)))?
+        converters
+            .list()
+            .map(|_| runtime.object(Object::Adapted(Adapter::TransformOutput, callee, converters)))?
     }
     /// Makes a procedure remember its results.
     "%memoize": "" (runtime, procedure) {
@@ -78,7 +95,9 @@ primitives! {
     /// Fails because a value is not a cell.
     "%not-a-cell": "" (_runtime, value) { fail::<Value, 1>("expected a cell, but got {0:kind}", [value])? }
     /// Fails because a condition is neither true nor false.
-    "%not-a-truth": "" (_runtime, value) { fail::<Value, 1>("a condition must be true or false, but this is {0:kind}", [value])? }
+    "%not-a-truth": "" (_runtime, value) {
+        fail::<Value, 1>("a condition must be true or false, but this is {0:kind}", [value])?
+    }
     /// Fails with a message.
     "%fail": "" (_runtime, message) { fail::<Value, 1>("{0:text}", [message])? }
     /// Ends the run because the stack is full.

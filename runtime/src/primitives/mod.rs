@@ -5,8 +5,7 @@
 use std::sync::LazyLock;
 
 use crate::Runtime;
-use crate::fault::{Outcome, fail};
-use crate::logic::{Symbol, Term};
+use crate::fault::Outcome;
 use crate::value::Value;
 
 pub struct Primitive {
@@ -38,9 +37,13 @@ impl Primitive {
 /// A body gives anything that converts to a value, and may use `?`.
 macro_rules! primitives {
     ($(#[doc = $documentation:literal] $name:literal : $signature:literal $parameters:tt $body:block)*) => {
-        pub(super) const PRIMITIVES: &[super::Primitive] = &[$(primitives!(@one $documentation $name $signature $parameters $body)),*];
+        pub(super) const PRIMITIVES: &[super::Primitive] =
+            &[$(primitives!(@one $documentation $name $signature $parameters $body)),*];
     };
-    (@one $documentation:literal $name:literal $signature:literal ($runtime:ident $(, $argument:ident)*) $body:block) => {{
+    (
+        @one $documentation:literal $name:literal $signature:literal
+        ($runtime:ident $(, $argument:ident)*) $body:block
+    ) => {{
         #[inline]
         #[allow(unreachable_code, clippy::diverging_sub_expression, clippy::unit_arg)]
         fn body($runtime: &mut $crate::Runtime $(, $argument: $crate::Value)*) -> $crate::fault::Outcome {
@@ -62,7 +65,10 @@ macro_rules! primitives {
             address: || native_entry as *const () as usize,
         }
     }};
-    (@one $documentation:literal $name:literal $signature:literal ($runtime:ident, ..$arguments:ident $(; $operands:literal)?) $body:block) => {{
+    (
+        @one $documentation:literal $name:literal $signature:literal
+        ($runtime:ident, ..$arguments:ident $(; $operands:literal)?) $body:block
+    ) => {{
         #[inline]
         #[allow(unreachable_code, clippy::diverging_sub_expression, clippy::unit_arg)]
         fn body($runtime: &mut $crate::Runtime, $arguments: &[$crate::Value]) -> $crate::fault::Outcome {
@@ -83,6 +89,7 @@ macro_rules! primitives {
     }};
 }
 
+mod arguments;
 mod chains;
 mod collections;
 mod control;
@@ -129,43 +136,4 @@ pub fn table() -> &'static [&'static Primitive] {
         files.into_iter().flatten().collect()
     });
     &TABLE
-}
-
-/// What a primitive requires of an argument.
-impl Value {
-    #[inline]
-    pub(crate) fn term(self) -> Outcome<Term> {
-        self.as_term().map_or_else(|| fail("expected a term or a sentence, but got {0:kind}", [self]), Ok)
-    }
-
-    #[inline]
-    pub(crate) fn list(self) -> Outcome<impl Iterator<Item = Value> + Clone> {
-        if self.is_list() { Ok(self.elements()) } else { fail("expected a list, but got {0:kind}", [self]) }
-    }
-
-    pub(crate) fn terms(self) -> Outcome<crate::logic::Arguments> {
-        self.list()?.map(Value::term).collect()
-    }
-
-    pub(crate) fn text(self) -> Outcome<String> {
-        self.as_text().map_or_else(|| fail("expected a string, but got {0:kind}", [self]), Ok)
-    }
-
-    #[inline]
-    pub(crate) fn count(self) -> Outcome<usize> {
-        let count = self.as_small().and_then(|small| usize::try_from(small).ok());
-        count.map_or_else(|| fail("expected an integer that is not negative, but got {0:kind}", [self]), Ok)
-    }
-}
-
-impl Runtime {
-    pub(crate) fn symbol(&self, value: Value) -> Outcome<Symbol> {
-        self.symbol_of(value)
-            .map_or_else(|| fail("expected a function symbol, but got {0:kind}", [value]), Ok)
-    }
-
-    pub(crate) fn variable(&self, value: Value) -> Outcome<crate::logic::Variable> {
-        let variable = value.as_term().and_then(|term| self.kernel.terms.as_variable(term));
-        variable.map_or_else(|| fail("expected a variable, but got {0:kind}", [value]), Ok)
-    }
 }

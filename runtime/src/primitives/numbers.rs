@@ -119,7 +119,9 @@ impl Runtime {
 
 primitives! {
     /// The sum of two numbers.
-    "plus": "[Number Number] -> Number" (runtime, a, b) { runtime.arithmetic(a, b, i64::checked_add, |a, b| a + b, |a, b| a + b)? }
+    "plus": "[Number Number] -> Number" (runtime, a, b) {
+        runtime.arithmetic(a, b, i64::checked_add, |a, b| a + b, |a, b| a + b)?
+    }
     /// The difference of two numbers, or the negation of one.
     "minus": "[Number Number ?] -> Number" (runtime, ..operands; 2) {
         match *operands {
@@ -129,14 +131,28 @@ primitives! {
         }
     }
     /// The product of two numbers.
-    "times": "[Number Number] -> Number" (runtime, a, b) { runtime.arithmetic(a, b, i64::checked_mul, |a, b| a * b, |a, b| a * b)? }
+    "times": "[Number Number] -> Number" (runtime, a, b) {
+        runtime.arithmetic(a, b, i64::checked_mul, |a, b| a * b, |a, b| a * b)?
+    }
     /// The quotient of two numbers, rounded down if both are integers.
     "div": "[Number Number] -> Number" (runtime, a, b) {
-        runtime.arithmetic(a, runtime.divisor(b)?, |a, b| Some(Integer::div_floor(&a, &b)), |a, b| a.div_floor(&b), |a, b| a / b)?
+        runtime.arithmetic(
+            a,
+            runtime.divisor(b)?,
+            |a, b| Some(Integer::div_floor(&a, &b)),
+            |a, b| a.div_floor(&b),
+            |a, b| a / b,
+        )?
     }
     /// The remainder of `div`, which has the sign of the divisor.
     "mod": "[Number Number] -> Number" (runtime, a, b) {
-        runtime.arithmetic(a, runtime.divisor(b)?, |a, b| Some(a.mod_floor(&b)), |a, b| a.mod_floor(&b), |a, b| a - b * (a / b).floor())?
+        runtime.arithmetic(
+            a,
+            runtime.divisor(b)?,
+            |a, b| Some(a.mod_floor(&b)),
+            |a, b| a.mod_floor(&b),
+            |a, b| a - b * (a / b).floor(),
+        )?
     }
     /// Whether the first number is less than the second.
     "less?": "[Number Number] -> Sentence" (runtime, a, b) { runtime.compare_numbers(a, b)?.is_lt() }
@@ -155,7 +171,9 @@ primitives! {
     /// The logarithm of a number to base 10.
     "log10": "[Number] -> Number" (runtime, x) { runtime.real_function(x, f64::log10)? }
     /// Whether a value is a number.
-    "numeral?": "['a] -> Sentence" (runtime, value) { value.as_small().is_some() || runtime.number(value).is_ok() }
+    "numeral?": "['a] -> Sentence" (runtime, value) {
+        value.as_small().is_some() || runtime.number(value).is_ok()
+    }
     /// Whether a value is an integer.
     "integer-numeral?": "['a] -> Sentence" (runtime, value) {
         value.as_term().is_some_and(|term| runtime.kernel.terms.integer_value(term).is_some())

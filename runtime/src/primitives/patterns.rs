@@ -29,25 +29,12 @@ pub enum Filter {
 }
 
 impl Filter {
+    #[rustfmt::skip]
     const ALL: [Filter; 16] = {
         use Filter::*;
         [
-            Variable,
-            Connective,
-            Quantifier,
-            Term,
-            Atom,
-            Sentence,
-            List,
-            Cell,
-            Vector,
-            Procedure,
-            Method,
-            Symbol,
-            Table,
-            Map,
-            Substitution,
-            Char,
+            Variable, Connective, Quantifier, Term, Atom, Sentence, List, Cell, Vector, Procedure, Method, Symbol,
+            Table, Map, Substitution, Char,
         ]
     };
 }
@@ -89,7 +76,9 @@ primitives! {
     /// Whether two values are equal and can be compared.
     "%same": "" (runtime, a, b) {
         match (a.as_term(), b.as_term()) {
-            (Some(a), Some(b)) if runtime.kernel.terms.is_polymorphic(a) || runtime.kernel.terms.is_polymorphic(b) => {
+            (Some(a), Some(b))
+                if runtime.kernel.terms.is_polymorphic(a) || runtime.kernel.terms.is_polymorphic(b) =>
+            {
                 crate::matching::resemble(&runtime.kernel.terms, a, b)
             }
             _ => runtime.equal(a, b).unwrap_or(false),
@@ -98,7 +87,10 @@ primitives! {
     /// A term at a sort.
     "%at-sort": "" (runtime, value, sort) {
         let sort = runtime.annotation(sort)?;
-        value.as_term().and_then(|term| runtime.kernel.terms.ascribe(term, sort).ok()).map_or(Value::UNIT, Value::from)
+        value
+            .as_term()
+            .and_then(|term| runtime.kernel.terms.ascribe(term, sort).ok())
+            .map_or(Value::UNIT, Value::from)
     }
     /// The root of a term that is not a variable, or of a sentence.
     "%root": "" (runtime, value) {
@@ -115,22 +107,36 @@ primitives! {
     /// The arguments of a term, or of a sentence that is not quantified.
     "%spread": "" (runtime, term) {
         let (terms, term) = (&runtime.kernel.terms, term.term()?);
-        if terms.quantification(term).is_none() { runtime.heap.list(terms.arguments(term)) } else { Value::UNIT }
+        if terms.quantification(term).is_none() {
+            runtime.heap.list(terms.arguments(term))
+        } else {
+            Value::UNIT
+        }
     }
     /// The argument at an index, which the term is known to have.
-    "%argument": "" (runtime, term, index) { runtime.kernel.terms.stored_arguments(term.term()?)[index.count()?] }
+    "%argument": "" (runtime, term, index) {
+        runtime.kernel.terms.stored_arguments(term.term()?)[index.count()?]
+    }
     /// The first so many elements of a list.
     "%take": "" (runtime, list, count) { runtime.heap.list(list.elements().take(count.count()?)) }
-    /// Each way to read a sentence as `[quantifier variables body]`, longest first, for the wanted quantifier or its own.
+    /// Each way to read a sentence as `[quantifier variables body]`, longest first. Unit wants its own quantifier.
     "%prefixes": "" (runtime, value, wanted) {
-        let Some(sentence) = value.as_term().filter(|&term| runtime.kernel.terms.is_sentence(term)) else { return Ok(Value::NIL) };
-        let root = wanted.as_connective().or(runtime.kernel.terms.quantification(sentence).map(|(quantifier, ..)| quantifier));
+        let Some(sentence) = value.as_term().filter(|&term| runtime.kernel.terms.is_sentence(term)) else {
+            return Ok(Value::NIL);
+        };
+        let root = wanted.as_connective().or(runtime
+            .kernel
+            .terms
+            .quantification(sentence)
+            .map(|(quantifier, ..)| quantifier));
         let (mut variables, mut body, mut readings) = (Vec::new(), sentence, Value::NIL);
         loop {
             let listed = runtime.heap.list(variables.iter().copied());
             let reading = runtime.heap.list([root.map_or(Value::UNIT, Value::from), listed, body.into()]);
             readings = runtime.heap.cons(reading, readings);
-            let Some([variable, inner]) = root.and_then(|root| runtime.kernel.terms.parts(body, root)) else { break readings };
+            let Some([variable, inner]) = root.and_then(|root| runtime.kernel.terms.parts(body, root)) else {
+                break readings;
+            };
             variables.push(variable);
             body = inner;
         }

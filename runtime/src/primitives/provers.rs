@@ -2,10 +2,11 @@
 
 use std::time::Duration;
 
+use super::arguments::gather;
 use crate::Runtime;
 use crate::abi::kind;
 use crate::fault::{Outcome, fail};
-use crate::logic::{CasePattern, Connective, Scheme, SortData, Symbol, Term, View};
+use crate::logic::{CasePattern, Connective, Scheme, SortData, Symbol, Term};
 use crate::objects::Object;
 use crate::provers::{Prover, Request};
 use crate::value::Value;
@@ -14,21 +15,7 @@ const DEFAULT_SECONDS: usize = 60;
 /// A week: provers read the limit as a C `int`.
 const MAX_SECONDS: usize = 7 * 24 * 3600;
 
-/// The sentences in a list, or in lists of lists.
-pub(super) fn gather(premises: Value, found: &mut Vec<Term>) -> Outcome<()> {
-    if premises.is_list() {
-        return premises.elements().try_for_each(|premise| gather(premise, found));
-    }
-    premises.term().map(|premise| found.push(premise))
-}
-
 impl Runtime {
-    /// The name of a meta-identifier.
-    pub(super) fn keyword(&self, value: Value) -> Option<std::rc::Rc<str>> {
-        let View::MetaId(name) = self.kernel.terms.view(value.as_term()?) else { return None };
-        Some(self.kernel.terms.names.text(name))
-    }
-
     /// The entries of a map, or of a list of pairs.
     fn options(&self, options: Value) -> Outcome<Vec<(Value, Value)>> {
         if let Some(Object::Map(map)) = self.objects.get(options) {
@@ -111,13 +98,21 @@ impl Runtime {
 
 primitives! {
     /// From a list of premises, a goal that SPASS derives from them. Options, such as `[['max-time 10]]`, may follow.
-    "sprove-from": "[Sentence Dyn Dyn ?] ->> Sentence" (runtime, ..arguments) { runtime.call_prover(Prover::Spass, arguments)? }
+    "sprove-from": "[Sentence Dyn Dyn ?] ->> Sentence" (runtime, ..arguments) {
+        runtime.call_prover(Prover::Spass, arguments)?
+    }
     /// As `sprove-from`, with Vampire.
-    "vprove-from": "[Sentence Dyn Dyn ?] ->> Sentence" (runtime, ..arguments) { runtime.call_prover(Prover::Vampire, arguments)? }
+    "vprove-from": "[Sentence Dyn Dyn ?] ->> Sentence" (runtime, ..arguments) {
+        runtime.call_prover(Prover::Vampire, arguments)?
+    }
     /// As `sprove-from`, with E.
-    "eprove-from": "[Sentence Dyn Dyn ?] ->> Sentence" (runtime, ..arguments) { runtime.call_prover(Prover::E, arguments)? }
+    "eprove-from": "[Sentence Dyn Dyn ?] ->> Sentence" (runtime, ..arguments) {
+        runtime.call_prover(Prover::E, arguments)?
+    }
     /// As `sprove-from`, with the prover that the option `'atp` names, or else Vampire.
-    "derive-from": "[Sentence Dyn Dyn ?] ->> Sentence" (runtime, ..arguments) { runtime.call_prover(Prover::Vampire, arguments)? }
+    "derive-from": "[Sentence Dyn Dyn ?] ->> Sentence" (runtime, ..arguments) {
+        runtime.call_prover(Prover::Vampire, arguments)?
+    }
     /// A universal goal, by induction on its first variable. A method such as `spf` proves each case from the base.
     "induction*-with": "[Sentence Dyn] ->> Sentence" (runtime, goal, method) {
         runtime.guarded(&[goal, method], |runtime| runtime.induction_with(goal.term()?, method))?

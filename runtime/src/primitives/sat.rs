@@ -2,6 +2,7 @@
 
 use std::time::Instant;
 
+use super::arguments::gather;
 use crate::Runtime;
 use crate::fault::Outcome;
 use crate::logic::{Checked, Connective, Sort, Term};
@@ -15,7 +16,7 @@ impl Runtime {
     /// The clauses for a sentence or a list of them, and the entries that every report has.
     fn clausify(&mut self, sentences: Value) -> Outcome<(Cnf, Report)> {
         let (began, mut found) = (Instant::now(), Vec::new());
-        super::provers::gather(self.sentences(sentences, false)?, &mut found)?;
+        gather(self.sentences(sentences, false)?, &mut found)?;
         let cnf = Cnf::new(&mut self.kernel.terms, &found);
         let report = vec![
             ("clause-num", cnf.clauses.len().into()),
@@ -72,7 +73,9 @@ primitives! {
         let (cnf, mut report) = runtime.clausify(sentences)?;
         let result = match runtime.keyword(format).as_deref() {
             Some("dimacs-list") => {
-                let numbers = |clause: &Vec<Literal>| runtime.heap.list(clause.iter().filter_map(|&literal| Value::small(literal.into())));
+                let numbers = |clause: &Vec<Literal>| {
+                    runtime.heap.list(clause.iter().filter_map(|&literal| Value::small(literal.into())))
+                };
                 let clauses: Vec<Value> = cnf.clauses.iter().map(numbers).collect();
                 runtime.heap.list(clauses)
             }
@@ -86,7 +89,8 @@ primitives! {
                 runtime.kernel.terms.connect(Connective::And, &clauses)?.into()
             }
         };
-        let atoms = (1usize..).zip(&cnf.variables).filter_map(|(number, &atom)| Some((number.into(), atom?.into())));
+        let atoms =
+            (1usize..).zip(&cnf.variables).filter_map(|(number, &atom)| Some((number.into(), atom?.into())));
         report.extend([("result", result), ("atom-table", runtime.table_of(atoms)?)]);
         runtime.report(report)?
     }
@@ -95,9 +99,17 @@ primitives! {
         let (cnf, mut report) = runtime.clausify(sentences)?;
         let began = Instant::now();
         let model = cnf.solve();
-        report.extend([("satisfiable", model.is_some().into()), ("sat-solving-time", runtime.seconds_since(began))]);
+        report.extend([
+            ("satisfiable", model.is_some().into()),
+            ("sat-solving-time", runtime.seconds_since(began)),
+        ]);
         let assignment = match model {
-            Some(values) => runtime.table_of(cnf.variables.iter().zip(values).filter_map(|(&atom, value)| Some((atom?.into(), value.into()))))?,
+            Some(values) => runtime.table_of(
+                cnf.variables
+                    .iter()
+                    .zip(values)
+                    .filter_map(|(&atom, value)| Some((atom?.into(), value.into()))),
+            )?,
             None => Value::UNIT,
         };
         report.push(("assignment", assignment));

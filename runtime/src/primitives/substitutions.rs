@@ -99,10 +99,13 @@ primitives! {
     /// The substitution that turns the second term, or list of terms, into the first; or `false`.
     "match-terms": "[Dyn Dyn] -> Dyn" (runtime, subject, pattern) { runtime.match_against(subject, pattern)? }
     /// The substitution that turns the second sentence into the first; or `false`.
-    "match-sentences": "[Dyn Dyn] -> Dyn" (runtime, subject, pattern) { runtime.match_against(subject, pattern)? }
+    "match-sentences": "[Dyn Dyn] -> Dyn" (runtime, subject, pattern) {
+        runtime.match_against(subject, pattern)?
+    }
     /// A most general unifier of two terms, or of two lists of terms; or `false`.
     "unify": "[Dyn Dyn] -> Dyn" (runtime, a, b) {
-        let solved = Runtime::corresponding(a, b)?.and_then(|pairs| matching::unify(&mut runtime.kernel.terms, pairs));
+        let solved =
+            Runtime::corresponding(a, b)?.and_then(|pairs| matching::unify(&mut runtime.kernel.terms, pairs));
         solved.map_or(Value::FALSE, |pairs| runtime.make_substitution(pairs))
     }
 }

@@ -16,6 +16,10 @@ impl Runtime {
         }
     }
 
+    pub(super) fn meta_id(&mut self, name: &str) -> Value {
+        self.kernel.terms.meta_id(name).into()
+    }
+
     /// A sentence with fresh names for its bound variables.
     fn rename(&mut self, sentence: Term) -> Outcome<Term> {
         let terms = &mut self.kernel.terms;
@@ -41,7 +45,9 @@ primitives! {
         }
     }
     /// The arguments of a term or sentence.
-    "children": "[(Term Dyn)] -> (List (Term Dyn))" (runtime, term) { runtime.heap.list(runtime.kernel.terms.arguments(term.term()?)) }
+    "children": "[(Term Dyn)] -> (List (Term Dyn))" (runtime, term) {
+        runtime.heap.list(runtime.kernel.terms.arguments(term.term()?))
+    }
     /// Applies a function symbol to a list of terms.
     "make-term": "[Dyn (List (Term Dyn))] -> (Term Dyn)" (runtime, symbol, arguments) {
         let arguments: Vec<Value> = arguments.list()?.collect();
@@ -52,12 +58,15 @@ primitives! {
             _ => return fail("{0:kind} cannot be made into a term with these arguments", [symbol]),
         }
     }
-    /// A variable that has not been used before. A string may give its sort, and then a meta-identifier the start of its name.
+    /// A new variable. A string may give its sort, and then a meta-identifier the start of its name.
     "fresh-var": "[Dyn ...] -> (Term 'a)" (runtime, ..details) {
         let (sort, stem) = match *details {
             [] => (runtime.kernel.terms.any_sort(), None),
             [spelling] => (runtime.parse_sort(spelling)?, None),
-            [spelling, stem] => (runtime.parse_sort(spelling)?, Some(stem.as_text().unwrap_or_else(|| runtime.quote(stem).replace('\'', "")))),
+            [spelling, stem] => (
+                runtime.parse_sort(spelling)?,
+                Some(stem.as_text().unwrap_or_else(|| runtime.quote(stem).replace('\'', ""))),
+            ),
             _ => return fail("it takes at most two arguments", []),
         };
         let names = &mut runtime.kernel.terms.names;
@@ -113,12 +122,13 @@ primitives! {
     }
     /// The name of a meta-identifier.
     "id->string": "[(Term Ide)] -> String" (runtime, id) {
-        let View::MetaId(name) = runtime.kernel.terms.view(id.term()?) else { return fail("expected a meta-identifier, but got {0:kind}", [id]) };
+        let View::MetaId(name) = runtime.kernel.terms.view(id.term()?) else {
+            return fail("expected a meta-identifier, but got {0:kind}", [id]);
+        };
         runtime.heap.text(&runtime.kernel.terms.names.text(name))
     }
     /// The meta-identifier with a name.
     "string->id": "[String] -> (Term Ide)" (runtime, name) {
-        let name = runtime.kernel.terms.names.intern(&name.text()?);
-        runtime.kernel.terms.meta_id(name)
+        runtime.meta_id(&name.text()?)
     }
 }

@@ -14,9 +14,7 @@ fn character(value: Value) -> Outcome<char> {
 impl Runtime {
     /// `'less`, `'equal` or `'greater`.
     fn ordering(&mut self, ordering: Ordering) -> Value {
-        let name =
-            self.kernel.terms.names.intern(["less", "equal", "greater"][(ordering as i8 + 1) as usize]);
-        self.kernel.terms.meta_id(name).into()
+        self.meta_id(["less", "equal", "greater"][(ordering as i8 + 1) as usize])
     }
 
     fn file_result<T>(&mut self, path: &str, result: std::io::Result<T>) -> Outcome<T> {
@@ -27,7 +25,10 @@ impl Runtime {
 primitives! {
     /// Writes values with spaces between them, and strings without their quotes.
     "print": "[Dyn ...] -> Unit" (runtime, ..values) {
-        let pieces: Vec<String> = values.iter().map(|&value| value.as_text().unwrap_or_else(|| runtime.show(value, Style::Brief))).collect();
+        let pieces: Vec<String> = values
+            .iter()
+            .map(|&value| value.as_text().unwrap_or_else(|| runtime.show(value, Style::Brief)))
+            .collect();
         runtime.write(&pieces.join(" "))?
     }
     /// Writes a string as it is, and any other value as the transcript would report it.
@@ -37,7 +38,10 @@ primitives! {
     }
     /// The text of a value.
     "val->string": "['a] -> String" (runtime, value) {
-        let text = value.as_term().map_or_else(|| runtime.show(value, Style::Brief), |term| runtime.show_term(term, Style::Full, 0));
+        let text = value.as_term().map_or_else(
+            || runtime.show(value, Style::Brief),
+            |term| runtime.show_term(term, Style::Full, 0),
+        );
         runtime.heap.text(&text)
     }
     /// The character with a code.
@@ -48,12 +52,15 @@ primitives! {
     /// The code of a character.
     "char-ord": "[Char] -> Number" (_runtime, c) { character(c)? as usize }
     /// Whether a character leaves a mark.
-    "printable?": "[Char] -> Sentence" (_runtime, c) { character(c).map(|c| !c.is_control() && !c.is_whitespace())? }
+    "printable?": "[Char] -> Sentence" (_runtime, c) {
+        character(c).map(|c| !c.is_control() && !c.is_whitespace())?
+    }
     /// `'less`, `'equal` or `'greater`, by an order on all values.
     "compare": "['a 'a] -> (Term Ide)" (runtime, a, b) { runtime.ordering(runtime.order(a, b)) }
     /// The arguments that the program was given on the command line.
     "program-arguments": "[] -> (List String)" (runtime) {
-        let arguments: Vec<Value> = runtime.arguments.iter().map(|argument| runtime.heap.text(argument)).collect();
+        let arguments: Vec<Value> =
+            runtime.arguments.iter().map(|argument| runtime.heap.text(argument)).collect();
         runtime.heap.list(arguments)
     }
     /// The contents of a file.
@@ -68,6 +75,9 @@ primitives! {
         runtime.require_outside_world()?;
         let (path, contents) = (path.text()?, contents.text()?);
         let file = std::fs::OpenOptions::new().append(true).create(true).open(&path);
-        runtime.file_result(&path, file.and_then(|mut file| std::io::Write::write_all(&mut file, contents.as_bytes())))?
+        runtime.file_result(
+            &path,
+            file.and_then(|mut file| std::io::Write::write_all(&mut file, contents.as_bytes())),
+        )?
     }
 }

@@ -20,7 +20,8 @@ impl Runtime {
 primitives! {
     /// The qualified name of the module in which the current top-level phrase stands, or the empty string.
     "mod-path": "[] -> String" (runtime) {
-        let path = runtime.namespace.prefixes.first().map_or("", |prefix| prefix.trim_end_matches('.')).to_owned();
+        let path =
+            runtime.namespace.prefixes.first().map_or("", |prefix| prefix.trim_end_matches('.')).to_owned();
         runtime.heap.text(&path)
     }
     /// Calls a method as if a list of sentences were axioms, to see that it succeeds. Nothing that it proves is kept.

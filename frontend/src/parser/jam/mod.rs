@@ -29,7 +29,8 @@ pub fn word(word: &str) -> Token<'_> {
         | "load-file" | "match" | "meta-id" | "method" | "pick-any" | "pick-witness" | "ref" | "set!" | "structure"
         | "structures" | "suppose-absurd" | "try" | "use-numerals" | "val-of" | "var" | "while" | "with-witness");
     // No identifier begins with `$`, so the dialect's library can use such names for itself.
-    if is_reserved || word.starts_with('$') || phrases::filter(word).is_some() { Token::Key(word) } else { Token::Name(word) }
+    let is_key = is_reserved || word.starts_with('$') || phrases::filter(word).is_some();
+    if is_key { Token::Key(word) } else { Token::Name(word) }
 }
 
 /// Where the reading of a file is to go on.

@@ -4,6 +4,7 @@
 //! are kept until it ends, because only then is it known which of them the theorem needs, and what each meta is.
 
 mod derivation;
+mod lines;
 mod terms;
 mod writer;
 

@@ -1,33 +1,18 @@
 //! Writes the records that define sorts and terms.
 
-use std::fmt::{self, Display, Write};
+use std::fmt::Write;
 
 use num_bigint::{BigInt, Sign};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::writer::{Lines, Reference};
+use super::lines::{Escaped, Lines, Reference};
 use crate::logic::{Name, Sort, SortData, Symbol, Term, Terms, View};
 
 /// The sort variables that stand for every sort are numbered from 0, and metas from here.
 const FIRST_META: u32 = 1 << 20;
 /// Sharing can give a small term more quantifiers than could ever be printed.
 const MOST_NAMES: usize = 1 << 20;
-
-/// A name as one word.
-pub struct Escaped<'a>(pub &'a str);
-
-impl Display for Escaped<'_> {
-    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        if self.0.is_empty() {
-            return formatter.write_str("\\u{}");
-        }
-        self.0.chars().try_for_each(|c| {
-            let is_odd = c.is_control() || c.is_whitespace() || c == '(' || c == ')';
-            if is_odd { c.escape_unicode().fmt(formatter) } else { formatter.write_char(c) }
-        })
-    }
-}
 
 type Sorts = SmallVec<[Sort; 4]>;
 type References = SmallVec<[Reference; 4]>;
@@ -60,17 +45,8 @@ impl<'a> Translator<'a> {
         self.lines.reserve(count);
     }
 
-    /// The sort with its metas replaced by their values.
     fn resolve(&mut self, sort: Sort) -> Sort {
-        fn resolve(sorts: &mut crate::logic::Sorts, metas: &[Option<Sort>], sort: Sort) -> Sort {
-            sorts.map(sort, &mut |sorts, variable| match *sorts.data(variable) {
-                SortData::Meta(meta) if let Some(&Some(value)) = metas.get(meta as usize) => {
-                    resolve(sorts, metas, value)
-                }
-                _ => variable,
-            })
-        }
-        if sort.is_ground() { sort } else { resolve(&mut self.terms.sorts, self.metas, sort) }
+        if sort.is_ground() { sort } else { self.terms.sorts.resolve(sort, self.metas) }
     }
 
     fn sort_of(&mut self, term: Term) -> Sort {

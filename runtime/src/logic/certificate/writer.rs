@@ -1,90 +1,13 @@
 //! Writes the records of a certificate: the signature, the global base, and the steps of each theorem.
 
-use std::fmt::Display;
 use std::io::{self, Write};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::derivation::{Derivation, Operand, Rule, Source};
-use super::terms::{Escaped, Translator};
-use crate::logic::{Role, Sort, SortId, SortKind, Symbol, Term, Terms};
-
-/// Past this many definitions, they are forgotten between theorems, and written again when they are needed.
-const REMEMBERED: usize = 1 << 21;
-
-/// How a record refers to something.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Reference {
-    Line(u64),
-    BuiltIn(&'static str),
-}
-
-impl Reference {
-    /// Most of a certificate is these, and formatting them in the general way would take most of the time.
-    fn append_to(self, buffer: &mut Vec<u8>) {
-        let (mut digits, mut start) = ([0; 20], 20);
-        buffer.push(b' ');
-        buffer.extend_from_slice(match self {
-            Reference::BuiltIn(name) => name.as_bytes(),
-            Reference::Line(mut line) => loop {
-                start -= 1;
-                digits[start] = b'0' + (line % 10) as u8;
-                line /= 10;
-                if line == 0 {
-                    break &digits[start..];
-                }
-            },
-        });
-    }
-}
-
-/// The file so far.
-pub struct Lines {
-    output: io::BufWriter<Box<dyn Write>>,
-    error: Option<io::Error>,
-    count: u64,
-    /// The line that has each record which defines a sort, an operator or a term.
-    definitions: FxHashMap<Box<[u8]>, u64>,
-    buffer: Vec<u8>,
-    pub families: Vec<Reference>,
-    pub symbols: Vec<Reference>,
-}
-
-impl Lines {
-    pub fn reserve(&mut self, definitions: usize) {
-        self.definitions.reserve(definitions);
-    }
-
-    fn compose(&mut self, start: impl Display, operands: &[Reference]) {
-        self.buffer.clear();
-        // Writing to a vector cannot fail.
-        _ = write!(self.buffer, "{start}");
-        operands.iter().for_each(|operand| operand.append_to(&mut self.buffer));
-        self.buffer.push(b'\n');
-    }
-
-    fn put_composed(&mut self) -> u64 {
-        if self.error.is_none() {
-            self.error = self.output.write_all(&self.buffer).err();
-        }
-        self.count += 1;
-        self.count
-    }
-
-    pub fn put(&mut self, start: impl Display, operands: &[Reference]) -> Reference {
-        self.compose(start, operands);
-        Reference::Line(self.put_composed())
-    }
-
-    /// As [`Lines::put`], unless a line says that already.
-    pub fn define(&mut self, start: impl Display, operands: &[Reference]) -> Reference {
-        self.compose(start, operands);
-        Reference::Line(self.definitions.get(&self.buffer[..]).copied().unwrap_or_else(|| {
-            self.definitions.insert(self.buffer[..].into(), self.count + 1);
-            self.put_composed()
-        }))
-    }
-}
+use super::lines::{Escaped, Lines, Reference};
+use super::terms::Translator;
+use crate::logic::{Sort, SortId, SortKind, Symbol, Term, Terms};
 
 /// A sentence of the global base. One that was not proved here is written only if a theorem needs it.
 struct Global {
@@ -105,24 +28,14 @@ pub struct Writer {
 
 impl Writer {
     pub fn new(output: Box<dyn Write>) -> Writer {
-        let mut lines = Lines {
-            output: io::BufWriter::with_capacity(1 << 16, output),
-            error: None,
-            count: 0,
-            definitions: FxHashMap::default(),
-            buffer: Vec::new(),
-            families: ["Boolean", "Int", "Real", "Ide"].map(Reference::BuiltIn).into(),
-            symbols: ["true", "false", "=", "ite", "+", "-", "*", "/", "%", "<", ">", "<=", ">="]
-                .map(Reference::BuiltIn)
-                .into(),
-        };
+        let mut lines = Lines::new(output);
         lines.put("glaux-certificate 1", &[]);
         Writer { lines, globals: FxHashMap::default(), subsorts: FxHashSet::default(), declarations: 0 }
     }
 
     pub fn finish(mut self) -> io::Result<()> {
         self.lines.put("end", &[]);
-        self.lines.error.map_or_else(|| self.lines.output.flush(), Err)
+        self.lines.finish()
     }
 
     pub fn is_global(&self, identity: Term) -> bool {
@@ -165,7 +78,7 @@ impl Writer {
         for symbol in terms.symbols().skip(self.lines.symbols.len()) {
             let sorts = Translator::new(terms, &[], &mut self.lines).signature(symbol);
             let info = terms.symbol(symbol);
-            let keyword = if matches!(info.role, Role::Constructor(_)) { "constructor" } else { "function" };
+            let keyword = if terms.is_constructor(symbol) { "constructor" } else { "function" };
             let line = self.lines.put(format_args!("{keyword} {}", Escaped(&info.name)), &sorts);
             self.lines.symbols.push(line);
         }
@@ -192,9 +105,7 @@ impl Writer {
         is_announced: bool,
     ) {
         self.declare(terms);
-        if self.lines.definitions.len() > REMEMBERED {
-            self.lines.definitions.clear();
-        }
+        self.lines.begin_theorem();
         let identity = terms.identity(theorem);
         let needed = derivation.needed([source]);
         let steps = || derivation.steps.iter().enumerate().filter(|&(index, _)| needed[index]);

@@ -6,9 +6,11 @@
 use rustc_hash::FxHashMap;
 
 use super::Mark;
+use crate::logic::names::Name;
+use crate::logic::node::{Arguments, Connective, Term};
 use crate::logic::sorts::{Sort, SortData};
-use crate::logic::terms::{Arguments, Connective, Term, Terms};
-use crate::logic::variables::{Name, Variable};
+use crate::logic::terms::Terms;
+use crate::logic::variables::Variable;
 
 /// The reasons, other than axioms and rules, that a theorem rests on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
@@ -39,6 +41,9 @@ impl std::ops::BitOrAssign for Trust {
 const PRESENT: u8 = 8;
 /// The conjuncts are present too.
 const SPLIT: u8 = 16;
+
+/// How many ground lemmas are searched for an instance of a sentence whose sorts were left open.
+const RECENT: usize = 256;
 
 #[derive(Clone, Copy)]
 pub(super) enum Entry {
@@ -274,6 +279,3 @@ impl Base {
         self.indexed = (0, 0);
     }
 }
-
-/// How many ground lemmas are searched for an instance of a sentence whose sorts were left open.
-const RECENT: usize = 256;

@@ -4,19 +4,12 @@ use smallvec::SmallVec;
 
 use super::Kernel;
 use crate::logic::certificate::Rule;
-use crate::logic::terms::Connective::{And, If, Iff, Not, Or};
-use crate::logic::terms::{Arguments, Connective, Term};
+use crate::logic::node::Connective::{And, If, Iff, Not, Or};
+use crate::logic::node::{Arguments, Connective, Term};
 use crate::logic::unifier::{TermAt, Unifier};
 use crate::logic::{Checked, refuse};
 
 impl Kernel {
-    /// Puts a premise on a side of its own, and requires it to be in the base.
-    #[inline]
-    pub(super) fn given(&mut self, unifier: &mut Unifier, premise: Term) -> Checked<TermAt> {
-        let at = unifier.loose(premise);
-        self.premise(unifier, at).map(|()| at)
-    }
-
     /// The parts of a premise with this root. `complaint` is for one with another.
     #[inline]
     fn given_parts<const N: usize>(
@@ -29,17 +22,6 @@ impl Kernel {
         let Some(parts) = self.terms.parts::<N>(premise, root) else { return refuse(complaint, [premise]) };
         let (_, side) = self.given(unifier, premise)?;
         Ok(parts.map(|part| (part, side)))
-    }
-
-    #[inline]
-    pub(super) fn require_same(
-        &mut self,
-        unifier: &mut Unifier,
-        a: TermAt,
-        b: TermAt,
-        complaint: &'static str,
-    ) -> Checked<()> {
-        if unifier.identify(&mut self.terms, a, b) { Ok(()) } else { refuse(complaint, [a.0, b.0]) }
     }
 
     /// Concludes a connective applied to any number of parts.

@@ -2,10 +2,11 @@
 
 use super::Kernel;
 use crate::logic::certificate::{Operand, Rule};
+use crate::logic::node::Connective::{And, Exists, Forall, Iff, Not, Or};
+use crate::logic::node::{Connective, Node, Term};
 use crate::logic::signature::{Role, SortKind, Symbol};
 use crate::logic::sorts::{Sort, SortId};
-use crate::logic::terms::Connective::{And, Exists, Forall, Iff, Not, Or};
-use crate::logic::terms::{Connective, Node, Term, Terms};
+use crate::logic::terms::Terms;
 use crate::logic::variables::Variable;
 use crate::logic::{Checked, refuse};
 

@@ -2,9 +2,9 @@
 
 use super::Kernel;
 use crate::logic::certificate::Rule;
+use crate::logic::node::Connective::{Forall, Iff, Not};
+use crate::logic::node::{Term, View};
 use crate::logic::signature::Symbol;
-use crate::logic::terms::Connective::{Forall, Iff, Not};
-use crate::logic::terms::{Term, View};
 use crate::logic::unifier::{Side, TermAt, Unifier};
 use crate::logic::variables::Variable;
 use crate::logic::{Checked, NOT_IN_BASE, refuse};
@@ -123,7 +123,7 @@ impl Kernel {
         self.conclude_part(unifier, (goal, side))
     }
 
-    /// The meaning of `(ite c a b)`: from `c`, that it equals `a`; and without `truth`, from `(not c)`, that it equals `b`.
+    /// The meaning of `(ite c a b)`. From `c`, it equals `a`; or without `truth`, from `(not c)`, it equals `b`.
     pub fn branch(&mut self, conditional: Term, truth: bool) -> Checked<Term> {
         let (View::Symbol(Symbol::ITE), &[condition, a, b]) =
             (self.terms.view(conditional), self.terms.stored_arguments(conditional))

@@ -4,8 +4,9 @@ use num_traits::ToPrimitive;
 
 use super::Kernel;
 use crate::logic::certificate::Rule;
+use crate::logic::node::{Connective, Term, View};
 use crate::logic::signature::Symbol;
-use crate::logic::terms::{Connective, Term, Terms, View};
+use crate::logic::terms::Terms;
 use crate::logic::{Checked, refuse};
 
 /// How many numerals and operators one side of a comparison may have.

@@ -6,8 +6,9 @@
 use super::Kernel;
 use super::base::Entry;
 use crate::logic::Checked;
-use crate::logic::sorts::{Sort, SortData, Sorts};
-use crate::logic::terms::{Term, Terms};
+use crate::logic::node::Term;
+use crate::logic::sorts::{Sort, SortData};
+use crate::logic::terms::Terms;
 use crate::logic::unifier::{Side, SortAt, TermAt, Unifier};
 
 #[derive(Default)]
@@ -48,22 +49,13 @@ impl Metas {
         self.values[meta as usize] = None;
     }
 
-    fn resolve_sort(&self, sorts: &mut Sorts, sort: Sort) -> Sort {
-        sorts.map(sort, &mut |sorts, variable| match *sorts.data(variable) {
-            SortData::Meta(meta) if let Some(&Some(value)) = self.values.get(meta as usize) => {
-                self.resolve_sort(sorts, value)
-            }
-            _ => variable,
-        })
-    }
-
     /// Replaces the metas that have values.
     #[inline]
     pub fn resolve(&self, terms: &mut Terms, sentence: Term) -> Term {
         if self.bound_count == 0 {
             sentence
         } else {
-            terms.map_sorts(sentence, &mut |sorts, sort| self.resolve_sort(sorts, sort))
+            terms.map_sorts(sentence, &mut |sorts, sort| sorts.resolve(sort, &self.values))
         }
     }
 
@@ -78,7 +70,7 @@ impl Metas {
         let mut unifier = Unifier::default();
         let at = unifier.loose(theorem);
         for &meta in &self.open {
-            let value = self.resolve_sort(&mut terms.sorts, meta);
+            let value = terms.sorts.resolve(meta, &self.values);
             terms.sorts.each_variable(value, &mut |kept| {
                 unifier.unify(&terms.sorts, (kept, at.1), (kept, Side::SHARED));
             });

@@ -10,26 +10,32 @@
 //! turns the metas that are still free back into variables.
 
 mod base;
+mod cases;
 mod connectives;
 mod datatypes;
 mod equality;
+mod globals;
+mod hypotheses;
 mod induction;
 mod literals;
 mod metas;
 mod oracle;
+mod premises;
 mod quantifiers;
 mod recording;
 mod stored;
 
 pub use base::Trust;
-pub use induction::{CasePattern, Scheme};
+pub use cases::CasePattern;
+pub use induction::Scheme;
 pub use oracle::Sequent;
 
 use super::certificate::{Operand, Rule};
 use super::collect::Marks;
-use super::terms::{Connective, Term, Terms};
+use super::node::Term;
+use super::terms::Terms;
 use super::unifier::{TermAt, Unifier};
-use super::{Checked, NOT_IN_BASE, refuse};
+use super::{Checked, refuse};
 use base::{Base, Entry};
 use induction::{Case, Induction};
 use metas::Metas;
@@ -174,24 +180,6 @@ impl Kernel {
         self.record_released(mark, end);
     }
 
-    fn require_top_level(&self) -> Checked<()> {
-        if self.mark() > 0 {
-            refuse("the global assumption base cannot change in the middle of a deduction", [])
-        } else {
-            Ok(())
-        }
-    }
-
-    /// Adds the conclusion of a top-level deduction to the global base, and says what it rests on. A certificate
-    /// has it as a theorem if it `is_announced`, and otherwise as a lemma.
-    pub fn theorem(&mut self, is_announced: bool) -> Checked<(Term, Trust)> {
-        self.restore(0);
-        let theorem = self.latest()?;
-        self.base.add_global(&mut self.terms, theorem, self.trust);
-        self.record_theorem(theorem, is_announced);
-        Ok((theorem, self.trust))
-    }
-
     /// Starts a top-level phrase.
     pub fn begin_phrase(&mut self) {
         self.metas.close(0);
@@ -199,37 +187,6 @@ impl Kernel {
         self.metas.forget();
         self.record_new_phrase();
         self.trust = Trust::NONE;
-    }
-
-    /// Adds an axiom.
-    pub fn assert(&mut self, sentence: Term) -> Checked<()> {
-        self.require_top_level()?;
-        let sentence = self.terms.sentence(sentence)?;
-        let sentence = self.terms.renumber(sentence);
-        self.base.add_global(&mut self.terms, sentence, Trust::NONE);
-        self.axioms.push(sentence);
-        self.record_unproved(sentence, false);
-        Ok(())
-    }
-
-    /// What has been asserted, oldest first. It only grows while [`Kernel::retractions`] stays the same.
-    pub fn axioms(&self) -> &[Term] {
-        &self.axioms
-    }
-
-    pub fn retractions(&self) -> u64 {
-        self.retractions
-    }
-
-    /// Removes a sentence, or with `None` every sentence, from the global base.
-    pub fn retract(&mut self, sentence: Option<Term>) -> Checked<()> {
-        self.require_top_level()?;
-        self.last = None;
-        self.base.remove_global(&mut self.terms, sentence);
-        self.axioms.retain(|&axiom| sentence.is_some_and(|sentence| !self.terms.alike(axiom, sentence)));
-        self.retractions += 1;
-        self.record_retraction(sentence);
-        Ok(())
     }
 
     /// Everything in the base, oldest first.
@@ -282,44 +239,6 @@ impl Kernel {
         self.accept(theorem)
     }
 
-    /// Requires a sentence to be in the base, instantiating sorts if that is what it takes.
-    #[inline]
-    fn premise(&mut self, unifier: &mut Unifier, premise: TermAt) -> Checked<()> {
-        if self.find(unifier, premise).is_some() { Ok(()) } else { refuse(NOT_IN_BASE, [premise.0]) }
-    }
-
-    /// Looks a sentence up. Returns the entry that it was unified with, or itself if it is there as it is.
-    #[inline]
-    fn find(&mut self, unifier: &mut Unifier, sentence: TermAt) -> Option<Term> {
-        let identity = self.terms.identity(sentence.0);
-        match self.base.trust_in(identity) {
-            Some(trust) => {
-                self.trust |= trust;
-                self.record_found(sentence, identity, true);
-                Some(sentence.0)
-            }
-            None if self.base.has_candidates(&self.terms, sentence.0) => {
-                self.find_instance(unifier, sentence)
-            }
-            None => None,
-        }
-    }
-
-    fn find_instance(&mut self, unifier: &mut Unifier, sentence: TermAt) -> Option<Term> {
-        let checkpoint = unifier.checkpoint();
-        for entry in self.base.candidates(&self.terms, sentence.0) {
-            let theorem = self.exact(unifier, entry);
-            if unifier.identify(&mut self.terms, theorem, sentence) {
-                let identity = self.terms.identity(entry);
-                self.trust |= self.base.trust_in(identity).unwrap_or(Trust::NONE);
-                self.record_found(sentence, entry, false);
-                return Some(entry);
-            }
-            unifier.backtrack(checkpoint);
-        }
-        None
-    }
-
     /// Puts a sentence of the kernel's own on a side of the unifier.
     #[inline]
     fn exact(&mut self, unifier: &mut Unifier, sentence: Term) -> TermAt {
@@ -346,67 +265,6 @@ impl Kernel {
         self.conclude_from(unifier, [part], |_, [theorem]| Ok(theorem))
     }
 
-    /// Whether unifying has left `goal` as general as it was written, but for the sorts of its free variables.
-    fn is_as_stated(&mut self, unifier: &Unifier, (goal, side): TermAt) -> bool {
-        let mut open = Vec::new();
-        for variable in self.terms.free_variables(goal) {
-            self.terms.sorts.each_variable(variable.sort, &mut |inner| open.push(inner));
-        }
-        self.terms.sort_variables(goal).into_iter().all(|variable| {
-            let (sort, _) = unifier.resolve(&self.terms.sorts, (variable, side));
-            open.contains(&variable) || !matches!(self.terms.sorts.data(sort), super::SortData::Apply(..))
-        })
-    }
-
-    /// Unifies a sentence with an entry of the base that says all that it says.
-    #[inline]
-    fn find_as_stated(&mut self, unifier: &mut Unifier, sentence: TermAt) -> bool {
-        match self.find(unifier, sentence) {
-            Some(entry) if entry == sentence.0 || !self.terms.is_polymorphic(sentence.0) => true,
-            Some(entry) => self.is_as_stated(unifier, sentence) || base::has_metas(&mut self.terms, entry),
-            None => false,
-        }
-    }
-
-    /// Whether [`Kernel::claim`] would succeed.
-    #[inline]
-    pub fn holds(&mut self, sentence: Term) -> bool {
-        let mut unifier = self.begin(Rule::Restate);
-        let (sentence, trust) = (unifier.loose(sentence), self.trust);
-        let found = self.find_as_stated(&mut unifier, sentence);
-        self.trust = trust;
-        found
-    }
-
-    pub fn claim(&mut self, sentence: Term) -> Checked<Term> {
-        let mut unifier = self.begin(Rule::Restate);
-        let at = unifier.loose(sentence);
-        if self.find_as_stated(&mut unifier, at) {
-            self.conclude_part(&mut unifier, at)
-        } else {
-            refuse(NOT_IN_BASE, [sentence])
-        }
-    }
-
-    /// Restates the latest conclusion as `goal`, which must be it, or an instance of it at other sorts.
-    pub fn conclude(&mut self, goal: Term) -> Checked<Term> {
-        let proved = self.latest()?;
-        let mut unifier = self.begin(Rule::Restate);
-        let (theorem, at) = (self.exact(&mut unifier, proved), unifier.loose(goal));
-        if !unifier.identify(&mut self.terms, theorem, at)
-            || (self.terms.is_polymorphic(goal) && !self.is_as_stated(&unifier, at))
-        {
-            return refuse("the expected conclusion was {0} but the deduction proved {1}", [goal, theorem.0]);
-        }
-        self.conclude_part(&mut unifier, at)
-    }
-
-    /// From a theorem, an instance of it at other sorts.
-    pub fn sort_instance(&mut self, theorem: Term, instance: Term) -> Checked<Term> {
-        self.claim(theorem)?;
-        self.conclude(instance).or_else(|_| refuse("{0} is not a sort instance of {1}", [instance, theorem]))
-    }
-
     /// Opens a scope that owns the metas made since there were `outer_metas`, and in which the free variables of
     /// `about` are not arbitrary.
     #[inline]
@@ -431,50 +289,5 @@ impl Kernel {
     #[inline]
     fn innermost(&self) -> Option<&ScopeKind> {
         self.scopes.last().map(|scope| &scope.kind)
-    }
-
-    /// Adds a hypothesis, and its conjuncts, until [`Kernel::discharge`] or [`Kernel::refute`].
-    pub fn assume(&mut self, hypothesis: Term) -> Checked<Term> {
-        let mut unifier = Unifier::default();
-        let (at, outer_metas) = (unifier.loose(self.terms.sentence(hypothesis)?), self.metas.open_count());
-        let [hypothesis] = self.instances(&mut unifier, [at], true)?;
-        self.open(ScopeKind::Hypothesis(hypothesis), outer_metas, hypothesis);
-        self.record_open(Rule::Assume, &mut unifier, &[hypothesis]);
-        self.add_assumption(hypothesis);
-        Ok(hypothesis)
-    }
-
-    /// Adds what the scope that has just been opened assumes, and its conjuncts.
-    #[inline]
-    fn add_assumption(&mut self, sentence: Term) {
-        let mark = self.mark();
-        self.base.add(&mut self.terms, sentence, true);
-        self.record_assumed(mark, sentence);
-    }
-
-    /// Concludes that the innermost hypothesis implies the latest conclusion.
-    pub fn discharge(&mut self) -> Checked<Term> {
-        let Some(&ScopeKind::Hypothesis(hypothesis)) = self.innermost() else {
-            return refuse("no hypothesis is open here", []);
-        };
-        let mut unifier = self.begin(Rule::Discharge);
-        let parts = [self.exact(&mut unifier, hypothesis), self.exact(&mut unifier, self.latest()?)];
-        self.conclude_from(&mut unifier, parts, |terms, parts| terms.assemble(Connective::If, &parts))?;
-        self.close()
-    }
-
-    /// Concludes the negation of the innermost hypothesis, from which `false` has just been derived.
-    pub fn refute(&mut self) -> Checked<Term> {
-        let Some(&ScopeKind::Hypothesis(hypothesis)) = self.innermost() else {
-            return refuse("no hypothesis is open here", []);
-        };
-        let proved = self.latest()?;
-        if proved != Term::FALSE {
-            return refuse("a proof by contradiction must derive false, but this one derived {0}", [proved]);
-        }
-        let negation = self.terms.assemble(Connective::Not, &[hypothesis])?;
-        self.record_close(Rule::Refute, negation, Some(proved));
-        self.accept(negation);
-        self.close()
     }
 }

@@ -4,10 +4,11 @@
 
 use super::{Kernel, Trust};
 use crate::logic::certificate::Rule;
+use crate::logic::names::Name;
+use crate::logic::node::{Term, View};
 use crate::logic::sorts::Sort;
-use crate::logic::terms::{Term, Terms, View};
+use crate::logic::terms::Terms;
 use crate::logic::unifier::{TermAt, Unifier};
-use crate::logic::variables::Name;
 use crate::logic::{Checked, Refusal, Symbol};
 
 /// What an oracle is asked. A meta is one unknown sort, the same throughout. Any other sort variable of a premise

@@ -2,9 +2,10 @@
 
 use super::{Kernel, ScopeKind};
 use crate::logic::certificate::Rule;
+use crate::logic::node::Connective::{And, Exists, ExistsUnique, Forall, If, Iff};
+use crate::logic::node::Term;
 use crate::logic::sorts::Sort;
-use crate::logic::terms::Connective::{And, Exists, ExistsUnique, Forall, If, Iff};
-use crate::logic::terms::{Term, Terms};
+use crate::logic::terms::Terms;
 use crate::logic::unifier::{TermAt, Unifier};
 use crate::logic::variables::Variable;
 use crate::logic::{Checked, refuse};

@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 use super::base::{Entry, has_metas};
 use super::{Kernel, Mark};
 use crate::logic::certificate::{Derivation, Operand, Rule, Source, Step, Writer};
-use crate::logic::terms::Term;
+use crate::logic::node::Term;
 use crate::logic::unifier::{TermAt, Unifier};
 
 /// The size of a step, in nodes of the term store. Steps count towards the next collection, which drops the dead ones.

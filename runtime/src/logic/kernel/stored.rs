@@ -1,8 +1,8 @@
 //! Theorems that an earlier run proved, and a compiled library stored.
 
 use super::{Kernel, Trust};
+use crate::logic::node::Term;
 use crate::logic::spelling::Spelling;
-use crate::logic::terms::Term;
 use crate::logic::{Checked, refuse};
 
 impl Kernel {
