@@ -5,7 +5,7 @@ use glaux_frontend::tree::{Form, Kind, Pattern, PatternKind, Phrase};
 
 use super::locals::Consensus;
 use super::messages::{self, Position};
-use super::patterns::Plan;
+use super::plans::Plan;
 use super::{Inference, Standing};
 use crate::coverage;
 use crate::solver::Certainty::{self, Likely, Sure};
