@@ -41,16 +41,12 @@ impl Analysis {
         loader: Box<dyn Loader>,
         ahead: bool,
     ) -> Result<(Analysis, Vec<Item>), String> {
-        // Internal primitives come last, so a built-in's number is its primitive's.
-        let visible = || primitives::table().iter().take_while(|primitive| !primitive.is_internal());
-        let builtins = visible().map(|primitive| Builtin {
-            name: primitive.name,
-            arity: primitive.operands.filter(|_| !primitive.is_method()),
-        });
+        let builtins = primitives::visible()
+            .map(|primitive| Builtin { name: primitive.name, arity: primitive.infix_arity() });
         let mut analysis = Analysis {
             resolver: Resolver::new(builtins.collect(), loader),
             checker: Checker::new(
-                visible().map(|primitive| (primitive.name, primitive.signature)).collect(),
+                primitives::visible().map(|primitive| (primitive.name, primitive.signature)).collect(),
                 Options { strict: input.strict },
             ),
             defers_type_errors: input.defer_type_errors,
@@ -145,7 +141,7 @@ mod tests {
     fn every_visible_primitive_comes_first_and_has_a_type() {
         let table = primitives::table();
         assert!(table.is_sorted_by_key(|primitive| primitive.is_internal()));
-        for primitive in table.iter().filter(|primitive| !primitive.is_internal()) {
+        for primitive in primitives::visible() {
             assert!(glaux_typeck::is_well_formed(primitive.signature), "{}", primitive.name);
         }
     }

@@ -12,9 +12,9 @@ use glaux_runtime::program::{Code, Routine, Step};
 use serde::{Deserialize, Serialize};
 
 use crate::arguments::{Input, Running};
+use crate::disk::{EXECUTABLE, little_endian, save};
 use crate::library::Choice;
 use crate::loader::Record;
-use crate::saving::{EXECUTABLE, little_endian, save};
 
 const MAGIC: &[u8; 8] = b"GLAUXEXE";
 const VERSION: u32 = 1;

@@ -8,8 +8,8 @@ use std::rc::Rc;
 use glaux_frontend::source::{File, MAX_FILE_SIZE};
 use glaux_frontend::{Found, Loader, encoding};
 
+use crate::disk::unreadable;
 use crate::library::{Abridger, Shelf};
-use crate::terminal::unreadable;
 use crate::{built_in, limits};
 
 /// Whether there is a file at a path where `load` looks.

@@ -1,7 +1,6 @@
 //! The lines that the command writes on its own account, and what the terminal can show.
 
 use std::io::{self, IsTerminal, Write};
-use std::path::Path;
 
 use crate::arguments::Format;
 use crate::{Status, exit};
@@ -35,14 +34,6 @@ pub fn give_up(message: &str) -> ! {
 pub fn too_large(message: &str) -> ! {
     say(&format!("Error: {message}"));
     exit(Status::Refused)
-}
-
-pub fn unreadable(path: &Path, error: io::Error) -> String {
-    format!("cannot read {}: {error}", path.display())
-}
-
-pub fn unwritable(path: &Path, error: io::Error) -> String {
-    format!("cannot write {}: {error}", path.display())
 }
 
 /// Whether a terminal would understand escape sequences.

@@ -16,8 +16,9 @@ use std::time::Duration;
 use serde_json::json;
 
 use crate::arguments::Input;
+use crate::disk::unreadable;
 use crate::process::{self, Process};
-use crate::terminal::{give_up, is_capable, plural, tell, unreadable};
+use crate::terminal::{give_up, is_capable, plural, tell};
 
 /// Looking, unlike being notified, also works on network and container mounts.
 const INTERVAL: Duration = Duration::from_millis(50);

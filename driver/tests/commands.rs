@@ -1,51 +1,38 @@
 //! The command line's conveniences, and its page of the manual.
 
+mod common;
+
 use std::fs;
 use std::io::{BufRead, BufReader};
-use std::path::Path;
-use std::process::{Child, Command, Output, Stdio};
-use std::sync::mpsc::{Receiver, channel};
-use std::time::Duration;
+use std::process::Stdio;
+use std::sync::mpsc::channel;
 
-fn glaux(folder: &Path, arguments: &[&str]) -> Command {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_glaux"));
-    command.current_dir(folder).args(arguments).env_remove("NO_COLOR").env_remove("CLICOLOR_FORCE");
-    command
-}
-
-fn text(output: Output) -> String {
-    String::from_utf8([output.stdout, output.stderr].concat()).unwrap()
-}
+use crate::common::{Folder, PATIENCE, Ran, Running, assert_says, glaux};
 
 fn answer(arguments: &[&str]) -> String {
-    text(glaux(Path::new("."), arguments).output().unwrap())
+    Ran::of(&mut glaux(".", arguments)).printed()
 }
 
 #[test]
 fn a_file_alone_is_run() {
-    let folder = tempfile::tempdir().unwrap();
-    for name in ["a.ath", "plain", "check"] {
-        fs::write(folder.path().join(name), "(print \"ran\")").unwrap();
+    let folder = Folder::with(&["a.ath", "plain", "check"].map(|name| (name, "(print \"ran\")")));
+    for arguments in ["a.ath -q", "-q a.ath", "plain -q"] {
+        assert_eq!(folder.glaux(arguments).stdout, "ran");
     }
-    let run = |arguments: &[&str]| glaux(folder.path(), arguments).output().unwrap();
-    for arguments in [&["a.ath", "-q"], &["-q", "a.ath"], &["plain", "-q"]] {
-        assert_eq!(run(arguments).stdout, b"ran");
-    }
-    assert_eq!(run(&["check", "a.ath"]).stdout, b"");
-    assert!(text(run(&["missing.ath"])).contains("cannot read missing.ath"));
-    assert!(text(run(&["biuld"])).contains("'build'"));
-    for before in ["--watch", "repl"] {
-        assert_eq!(run(&[before, "missing.ath"]).status.code(), Some(2));
+    assert_eq!(folder.glaux("check a.ath").stdout, "");
+    assert_says(&folder.glaux("missing.ath").stderr, "cannot read missing.ath");
+    assert_says(&folder.glaux("biuld").stderr, "'build'");
+    for arguments in ["--watch missing.ath", "repl missing.ath"] {
+        assert_eq!(folder.glaux(arguments).status, 2);
     }
 }
 
 #[test]
 fn a_pipe_has_colour_only_if_that_is_forced() {
-    let folder = tempfile::tempdir().unwrap();
-    fs::write(folder.path().join("a.ath"), "unheard-of").unwrap();
+    let folder = Folder::with(&[("a.ath", "unheard-of")]);
     let has_colour = |variables: &[&str]| {
         let variables = variables.iter().map(|name| (name, "1"));
-        text(glaux(folder.path(), &["a.ath"]).envs(variables).output().unwrap()).contains('\x1b')
+        Ran::of(glaux(&folder, &["a.ath"]).envs(variables)).printed().contains('\x1b')
     };
     assert!(
         !has_colour(&[]) && has_colour(&["CLICOLOR_FORCE"]) && !has_colour(&["CLICOLOR_FORCE", "NO_COLOR"])
@@ -56,9 +43,8 @@ fn a_pipe_has_colour_only_if_that_is_forced() {
 fn bash_completes_an_option() {
     let script = answer(&["completions", "bash"])
         + "COMP_WORDS=(glaux run --wa); COMP_CWORD=2; _glaux glaux --wa run; echo $COMPREPLY";
-    let folder = tempfile::tempdir().unwrap();
-    fs::write(folder.path().join("script"), script).unwrap();
-    assert_eq!(text(Command::new("bash").arg(folder.path().join("script")).output().unwrap()), "--watch\n");
+    let folder = Folder::with(&[("script", &script)]);
+    assert_eq!(folder.execute("bash", &["script"]).printed(), "--watch\n");
 }
 
 #[test]
@@ -81,46 +67,33 @@ fn the_manual_has_every_command_and_option() {
     }
 }
 
-struct Watcher(Child, Receiver<String>);
-
-impl Watcher {
-    fn expect(&self, wanted: &str) {
-        let mut lines = std::iter::from_fn(|| self.1.recv_timeout(Duration::from_secs(120)).ok());
-        assert!(lines.any(|line| line.contains(wanted)), "no {wanted:?}");
-    }
-}
-
-impl Drop for Watcher {
-    fn drop(&mut self) {
-        _ = self.0.kill();
-        _ = self.0.wait();
-    }
-}
-
 #[test]
 fn watching_follows_every_loaded_file() {
-    let folder = tempfile::tempdir().unwrap();
+    let folder = Folder::new();
     let save = |name: &str, text: &str| {
-        fs::write(folder.path().join("new"), text).unwrap();
-        fs::rename(folder.path().join("new"), folder.path().join(name)).unwrap();
+        folder.write("new", text);
+        fs::rename(folder.path("new"), folder.path(name)).unwrap();
     };
     save("main.ath", "load \"middle\"");
     save("middle.ath", "load \"inner\"");
-    let mut command = glaux(folder.path(), &["run", "--watch", "-q", "-k", "main.ath"]);
-    let (mut child, (sender, lines)) = (command.stderr(Stdio::piped()).spawn().unwrap(), channel());
+    let mut command = glaux(&folder, &["run", "--watch", "-q", "-k", "main.ath"]);
+    let (mut child, (sender, lines)) = (Running::start(command.stderr(Stdio::piped())), channel());
     let errors = BufReader::new(child.stderr.take().unwrap());
     std::thread::spawn(move || errors.lines().map_while(Result::ok).try_for_each(|line| sender.send(line)));
-    let watcher = Watcher(child, lines);
-    watcher.expect("[Failed. Watching 2 files");
+    let expect = |wanted: &str| {
+        let mut lines = std::iter::from_fn(|| lines.recv_timeout(PATIENCE).ok());
+        assert!(lines.any(|line| line.contains(wanted)), "no {wanted:?}");
+    };
+    expect("[Failed. Watching 2 files");
     save("inner.ath", "(!true-intro)");
-    watcher.expect("inner.ath has changed");
-    watcher.expect("[Passed. Watching 3 files");
+    expect("inner.ath has changed");
+    expect("[Passed. Watching 3 files");
     save("inner.ath", "(error \"looping\") while true ()");
-    watcher.expect("looping");
+    expect("looping");
     save("middle.ath", "");
-    watcher.expect("[Passed. Watching 2 files");
-    fs::remove_file(folder.path().join("main.ath")).unwrap();
-    watcher.expect("cannot read main.ath");
+    expect("[Passed. Watching 2 files");
+    folder.remove("main.ath");
+    expect("cannot read main.ath");
     save("main.ath", "");
-    watcher.expect("[Passed. Watching 1 file");
+    expect("[Passed. Watching 1 file");
 }

@@ -15,13 +15,12 @@
 //! What is printed is the standard output, then the standard error. Blank lines do not count, and `...` on a line
 //! of its own stands for any lines. `ONLY=substring` chooses pages.
 
+mod common;
+
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::process::Command;
 
-fn root() -> &'static Path {
-    Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap()
-}
+use crate::common::{Folder, GLAUX, root};
 
 fn entries(folder: &Path) -> impl Iterator<Item = PathBuf> + use<> {
     fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path())
@@ -122,7 +121,7 @@ fn copy_folder(from: &Path, to: &Path) {
 
 /// Someone who follows one page from its top, in a folder of their own.
 struct Reader {
-    folder: tempfile::TempDir,
+    folder: Folder,
     /// The name and text of the last program that succeeded.
     program: (String, String),
     /// What the last program printed.
@@ -131,17 +130,15 @@ struct Reader {
 
 impl Reader {
     fn new() -> Reader {
-        let folder = tempfile::tempdir().unwrap();
-        copy_folder(&root().join("examples"), &folder.path().join("examples"));
+        let folder = Folder::new();
+        copy_folder(&root().join("examples"), &folder.path("examples"));
         Reader { folder, program: Default::default(), printed: String::new() }
     }
 
     /// The exit status, and what was printed.
-    fn glaux(&self, arguments: &[&str]) -> (Option<i32>, String) {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_glaux"));
-        command.args(arguments).current_dir(&self.folder).env_remove("ATHENA_HOME").env("NO_COLOR", "1");
-        let output = command.output().unwrap();
-        (output.status.code(), String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into())
+    fn glaux(&self, arguments: &[&str]) -> (i32, String) {
+        let ran = self.folder.execute(GLAUX, arguments);
+        (ran.status, ran.printed())
     }
 
     fn follow(&mut self, block: &Block) -> Result<(), String> {
@@ -171,17 +168,17 @@ impl Reader {
             }
         }
         text += addition;
-        fs::write(self.folder.path().join(&name), &text).unwrap();
+        self.folder.write(&name, &text);
         arguments.push(&name);
         let status;
         (status, self.printed) = self.glaux(&arguments);
         if expected == 0 {
             self.program = (name, text);
         }
-        if status == Some(expected) {
+        if status == expected {
             return Ok(());
         }
-        Err(format!("the exit status is {status:?}, not {expected}:\n{}", self.printed))
+        Err(format!("the exit status is {status}, not {expected}:\n{}", self.printed))
     }
 
     /// A command line, and below it what it prints. A command that is shown with no output has to succeed.
@@ -192,7 +189,7 @@ impl Reader {
             return Err(format!("`{command}` is not a glaux command, so it belongs in an `sh` block"));
         };
         match self.glaux(arguments) {
-            (Some(0), _) if shown.trim().is_empty() => Ok(()),
+            (0, _) if shown.trim().is_empty() => Ok(()),
             (_, printed) => compare(shown, &printed).map_err(|fault| format!("for `{command}`, {fault}")),
         }
     }

@@ -1,6 +1,10 @@
 //! The Rust API.
 
+mod common;
+
 use glaux::{Options, Outcome, Session};
+
+use crate::common::Folder;
 
 fn sentences(outcome: &Outcome) -> Vec<&str> {
     outcome.theorems.iter().map(|theorem| &*theorem.sentence).collect()
@@ -40,15 +44,12 @@ fn a_session_goes_on_after_any_kind_of_error() {
 
 #[test]
 fn a_session_takes_a_compiled_library() {
-    let folder = tempfile::tempdir().unwrap();
-    let source = folder.path().join("facts.ath");
     let text = "declare A: Boolean define (twice p) := (!both p p) (print \"ran\") assume A (!twice A)";
-    std::fs::write(&source, text).unwrap();
-    let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_glaux"));
-    assert!(command.args(["build", "--lib"]).arg(&source).output().unwrap().status.success());
-    std::fs::remove_file(source).unwrap();
+    let folder = Folder::with(&[("facts.ath", text)]);
+    folder.succeeds("build --lib facts.ath");
+    folder.remove("facts.ath");
     let mut options = Options::default();
-    options.search_path.push(folder.path().to_owned());
+    options.search_path.push(folder.as_ref().to_owned());
     let work = |session: &mut Session| {
         assert!(session.run("domain D declare d: D").is_success());
         let outcome = session.load("facts");

@@ -1,9 +1,10 @@
 //! Compiled libraries, through the command.
 
-use std::path::{Path, PathBuf};
+mod common;
+
 use std::process::Command;
 
-const GLAUX: &str = env!("CARGO_BIN_EXE_glaux");
+use crate::common::{Folder, GLAUX, Ran, assert_says};
 
 /// It has a value of each kind that a library can define, and says so if its proof is run.
 const BASE: &str = r#"
@@ -30,64 +31,12 @@ const USE_BASE: &str = r#"
 (size leaf = 0) (!claim b-and-a) (!swap b-and-a) (eval (size leaf)) (fresh-var) (ab)
 "#;
 
-struct Ran {
-    status: i32,
-    stdout: String,
-    stderr: String,
-}
-
-struct Folder(tempfile::TempDir);
-
 impl Folder {
-    fn with(files: &[(&str, &str)]) -> Folder {
-        let folder = Folder(tempfile::tempdir().unwrap());
-        files.iter().for_each(|(name, text)| folder.write(name, text));
-        folder
-    }
-
     /// It has `base.ath`, and the library built from that.
     fn with_base() -> Folder {
         let folder = Folder::with(&[("base.ath", BASE)]);
         folder.succeeds("build --lib base.ath");
         folder
-    }
-
-    fn path(&self, name: &str) -> PathBuf {
-        self.0.path().join(name)
-    }
-
-    fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
-        std::fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
-        std::fs::write(self.path(name), contents).unwrap();
-    }
-
-    fn read(&self, name: &str) -> Vec<u8> {
-        std::fs::read(self.path(name)).unwrap()
-    }
-
-    fn remove(&self, name: &str) {
-        std::fs::remove_file(self.path(name)).unwrap();
-    }
-
-    fn execute(&self, program: impl AsRef<Path>, arguments: &[&str]) -> Ran {
-        let mut command = Command::new(program.as_ref());
-        let output = command.args(arguments).current_dir(&self.0).env_remove("ATHENA_HOME").output().unwrap();
-        let text = |bytes| String::from_utf8(bytes).unwrap();
-        Ran {
-            status: output.status.code().unwrap(),
-            stdout: text(output.stdout),
-            stderr: text(output.stderr),
-        }
-    }
-
-    fn glaux(&self, arguments: &str) -> Ran {
-        self.execute(GLAUX, &arguments.split(' ').collect::<Vec<_>>())
-    }
-
-    fn succeeds(&self, arguments: &str) -> Ran {
-        let ran = self.glaux(arguments);
-        assert_eq!(ran.status, 0, "{arguments}: {}", ran.stderr);
-        ran
     }
 
     /// Runs `loads` and then `rest`, and requires that `rest` does just what it does after the sources.
@@ -109,10 +58,6 @@ impl Folder {
         assert!(!ran.stderr.contains("Warning") && !ran.stdout.contains("Loading file"), "{}", ran.stderr);
         ran
     }
-}
-
-fn assert_says(text: &str, wanted: &str) {
-    assert!(text.contains(wanted), "`{wanted}` is not in:\n{text}");
 }
 
 #[test]
@@ -216,6 +161,10 @@ fn a_changed_context_or_source_is_explained() {
         ("define (length _) := 5", "the program has given `length` another meaning"),
         ("define a-and-b := b-and-a", "the program has changed a name"),
         ("(next)", "the program may have changed what `counter` holds"),
+        (
+            "try {(!derive-from A [] |{'used-premises := counter, 'atp := 'none}|) | (!true-intro)}",
+            "the program may have changed what `counter` holds",
+        ),
         ("retract a-and-b", "(and A B) is not in the assumption base"),
         ("clear-assumption-base", "is not in the assumption base"),
         ("assert C", "C holds now"),
@@ -300,7 +249,7 @@ fn the_first_format_stays_readable() {
         .concat();
     let bytes = [&b"GLAUXLIB\x01\0\0\0"[..], &(sections.len() as u64 + 24).to_le_bytes(), &sections, &[0; 4]]
         .concat();
-    let folder = Folder::with(&[]);
+    let folder = Folder::new();
     folder.write("old.glx", resealed(bytes, |_| ()));
     assert_says(&folder.run("load \"old\"", "").stdout, "Theorem: A");
     assert_says(&folder.succeeds("inspect old.glx").stdout, "Theorems (1):\n  A");
@@ -361,7 +310,7 @@ const DEVELOPMENT: [(&str, &str); 3] =
 
 #[test]
 fn a_folder_builds_in_order_and_only_what_changed() {
-    let folder = Folder::with(&[]);
+    let folder = Folder::new();
     DEVELOPMENT.iter().for_each(|(name, text)| folder.write(&format!("src/{name}"), text));
     let built = |arguments| {
         let ran = folder.glaux(arguments);
@@ -408,7 +357,8 @@ fn make_rebuilds_what_the_dependency_files_name() {
 #[test]
 fn an_executable_has_its_libraries_and_takes_arguments() {
     let folder = Folder::with_base();
-    let text = "load \"base\" (print (add-two 1) (program-arguments)) match (program-arguments) {[] => (!claim C) | _ => (!claim b-and-a)}";
+    let text = "load \"base\" (print (add-two 1) (program-arguments))
+        match (program-arguments) {[] => (!claim C) | _ => (!claim b-and-a)}";
     folder.write("whole.ath", text);
     folder.write("stepped.ath", format!("{text} (evaluate \"1\")"));
     let expected = ["whole", "stepped"].map(|name| {

@@ -1,47 +1,40 @@
 //! Programs that would never stop, or would use up the machine, and what a sandbox denies. None is timed: a limit
 //! that did not work would leave its test running.
 
-use std::fs;
+mod common;
+
 use std::io::Read;
-use std::path::Path;
 use std::process::{Command, Stdio};
 
-fn command(folder: &Path, flags: &str, program: impl AsRef<[u8]>) -> Command {
-    fs::write(folder.join("program.ath"), program).unwrap();
-    let mut command = Command::new(env!("CARGO_BIN_EXE_glaux"));
-    command.args(flags.split(' ')).arg("program.ath").current_dir(folder).env_remove("ATHENA_HOME");
-    command
+use crate::common::{Folder, Ran, assert_says, glaux};
+
+fn command(folder: &Folder, flags: &str, program: impl AsRef<[u8]>) -> Command {
+    folder.write("program.ath", program);
+    glaux(folder, &flags.split(' ').chain(["program.ath"]).collect::<Vec<_>>())
 }
 
 /// Returns the standard output.
 #[track_caller]
-fn expect_in(folder: &Path, flags: &str, program: impl AsRef<[u8]>, status: i32, said: &str) -> String {
-    let output = command(folder, flags, program).output().unwrap();
-    let errors = String::from_utf8_lossy(&output.stderr);
-    assert!(
-        output.status.code() == Some(status) && errors.contains(said),
-        "{}: {errors:.2000}",
-        output.status
-    );
-    String::from_utf8(output.stdout).unwrap()
+fn expect_in(folder: &Folder, flags: &str, program: impl AsRef<[u8]>, status: i32, said: &str) -> String {
+    let ran = Ran::of(&mut command(folder, flags, program));
+    assert!(ran.status == status && ran.stderr.contains(said), "status {}: {:.2000}", ran.status, ran.stderr);
+    ran.stdout
 }
 
 #[track_caller]
 fn expect(flags: &str, program: impl AsRef<[u8]>, status: i32, said: &str) -> String {
-    expect_in(tempfile::tempdir().unwrap().path(), flags, program, status, said)
+    expect_in(&Folder::new(), flags, program, status, said)
 }
 
 #[test]
 fn a_time_limit_ends_any_loop() {
     for endless in ["while true ()", "letrec {spin := lambda (n) (spin n)} (spin 0)"] {
         let program = format!("(print \"begun\")\ntry {{ {endless} | (print \"caught\") }}");
-        let output =
-            command(tempfile::tempdir().unwrap().path(), "run -qk --timeout 1", program).output().unwrap();
-        let errors = String::from_utf8_lossy(&output.stderr);
-        assert!(errors.contains("the time limit of 1 s has passed"), "{errors}");
+        let ran = Ran::of(&mut command(&Folder::new(), "run -qk --timeout 1", program));
+        assert_says(&ran.stderr, "the time limit of 1 s has passed");
         // On a busy machine the time may be up before the loop is reached.
-        if errors.contains("program.ath:2:1") {
-            assert_eq!((output.status.code(), &output.stdout[..]), (Some(1), &b"begun"[..]));
+        if ran.stderr.contains("program.ath:2:1") {
+            assert_eq!((ran.status, &*ran.stdout), (1, "begun"));
         }
     }
 }
@@ -90,8 +83,8 @@ fn a_limit_must_make_sense() {
 
 #[test]
 fn a_closed_pipe_ends_the_run_quietly() {
-    let folder = tempfile::tempdir().unwrap();
-    let mut command = command(folder.path(), "run", "while true try { (print \"again\") | () }");
+    let folder = Folder::new();
+    let mut command = command(&folder, "run", "while true try { (print \"again\") | () }");
     let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
     child.stdout.take().unwrap().read_exact(&mut [0; 5]).unwrap();
     let output = child.wait_with_output().unwrap();
@@ -100,12 +93,9 @@ fn a_closed_pipe_ends_the_run_quietly() {
 
 #[test]
 fn a_sandbox_denies_files_and_commands() {
-    let scratch = tempfile::tempdir().unwrap();
-    let folder = scratch.path();
-    fs::create_dir(folder.join("course")).unwrap();
-    fs::write(folder.join("course/given.ath"), "(print \"given\")").unwrap();
-    fs::write(folder.join("answers.ath"), "(print \"answers\")").unwrap();
-    std::os::unix::fs::symlink(folder.join("answers.ath"), folder.join("course/link.ath")).unwrap();
+    let folder =
+        &Folder::with(&[("course/given.ath", "(print \"given\")"), ("answers.ath", "(print \"answers\")")]);
+    std::os::unix::fs::symlink(folder.path("answers.ath"), folder.path("course/link.ath")).unwrap();
     let flags = "run -q --sandbox -I course";
 
     assert_eq!(expect_in(folder, flags, "load \"given\"", 0, ""), "given");
@@ -113,8 +103,8 @@ fn a_sandbox_denies_files_and_commands() {
         let program = format!("try {{ (seq {denied} ()) | () }}");
         expect_in(folder, flags, program, 1, "--sandbox allows no files and no commands");
     }
-    assert!(!folder.join("new").exists());
-    let absolute = format!("load \"{}\"", folder.join("answers").display());
+    assert!(!folder.path("new").exists());
+    let absolute = format!("load \"{}\"", folder.path("answers").display());
     for denied in [
         "load \"answers\"",
         "load \"../answers\"",

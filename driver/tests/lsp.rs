@@ -1,22 +1,22 @@
 //! Speaks the protocol to `glaux lsp` over pipes, as an editor does.
 
+mod common;
+
 use std::collections::HashMap;
 use std::io::{BufReader, Write};
 use std::path::{Path, PathBuf};
-use std::process::{Child, ChildStdin, Command, Stdio};
+use std::process::{ChildStdin, Stdio};
 use std::sync::mpsc::{self, Receiver};
-use std::time::Duration;
 
 use lsp_server::Message;
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
-/// Only so that a test fails, and does not hang, if an answer never comes.
-const PATIENCE: Duration = Duration::from_secs(120);
+use crate::common::{PATIENCE, Running, glaux};
 
 struct Editor {
     folder: TempDir,
-    server: Child,
+    server: Running,
     input: ChildStdin,
     output: Receiver<Value>,
     capabilities: Value,
@@ -44,9 +44,8 @@ fn strings<'a>(list: &'a Value, key: &str) -> Vec<&'a str> {
 impl Editor {
     fn start(options: &[&str]) -> Editor {
         let folder = TempDir::with_prefix("my proofs ").unwrap();
-        let mut command = Command::new(env!("CARGO_BIN_EXE_glaux"));
-        command.arg("lsp").args(options).current_dir(&folder).env_remove("ATHENA_HOME");
-        let mut server = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+        let mut command = glaux(&folder, &["lsp"]);
+        let mut server = Running::start(command.args(options).stdin(Stdio::piped()).stdout(Stdio::piped()));
         let (input, mut reader) =
             (server.stdin.take().unwrap(), BufReader::new(server.stdout.take().unwrap()));
         let (sender, output) = mpsc::channel();
@@ -121,7 +120,8 @@ impl Editor {
         let (uri, version) = (self.uri(name), self.count);
         let document = json!({"uri": uri, "version": version});
         self.notify("textDocument/didChange", json!({"textDocument": document, "contentChanges": changes}));
-        self.wait_for(|message| message["params"]["uri"] == uri && message["params"]["version"] == version)["params"]["diagnostics"].take()
+        let is_current = |params: &Value| params["uri"] == uri && params["version"] == version;
+        self.wait_for(|message| is_current(&message["params"]))["params"]["diagnostics"].take()
     }
 
     fn replace(&mut self, name: &str, text: &str) -> Value {
@@ -169,13 +169,6 @@ impl Editor {
         assert_eq!(self.request("shutdown", Value::Null)["error"], Value::Null);
         self.notify("exit", Value::Null);
         assert_eq!(self.server.wait().unwrap().code(), Some(0));
-    }
-}
-
-impl Drop for Editor {
-    fn drop(&mut self) {
-        _ = self.server.kill();
-        _ = self.server.wait();
     }
 }
 

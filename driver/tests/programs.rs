@@ -5,8 +5,11 @@
 //! behave the same at every level of optimization and with a collection at every opportunity; one whose second line
 //! is `# large` is spared that. With `BLESS=1`, the `.out` files are written instead, for new programs too.
 
+mod common;
+
 use std::path::{Path, PathBuf};
-use std::process::Command;
+
+use crate::common::{Ran, glaux, root};
 
 /// A folder named `loaded` holds files that other programs load.
 fn programs(folder: &Path, found: &mut Vec<PathBuf>) {
@@ -21,12 +24,10 @@ fn programs(folder: &Path, found: &mut Vec<PathBuf>) {
 }
 
 fn behaviour(program: &Path, arguments: &[&str], stress: bool) -> String {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_glaux"));
-    command.args(arguments).arg(program.file_name().unwrap()).current_dir(program.parent().unwrap());
-    command.env_remove("ATHENA_HOME").envs(stress.then_some(("GLAUX_GC_STRESS", "1")));
-    let output = command.output().unwrap();
-    let status = if output.status.success() { String::new() } else { format!("[{}]\n", output.status) };
-    format!("{}{}{status}", String::from_utf8_lossy(&output.stdout), String::from_utf8_lossy(&output.stderr))
+    let mut command = glaux(program.parent().unwrap(), arguments);
+    let ran =
+        Ran::of(command.arg(program.file_name().unwrap()).envs(stress.then_some(("GLAUX_GC_STRESS", "1"))));
+    if ran.status == 0 { ran.printed() } else { format!("{}[exit status: {}]\n", ran.printed(), ran.status) }
 }
 
 /// What is wrong with a program's behaviour, if anything.
@@ -67,10 +68,9 @@ fn fault(program: &Path) -> Option<String> {
 
 #[test]
 fn programs_behave_as_recorded() {
-    let root = Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap();
     let mut all = Vec::new();
-    programs(&root.join("tests"), &mut all);
-    programs(&root.join("examples"), &mut all);
+    programs(&root().join("tests"), &mut all);
+    programs(&root().join("examples"), &mut all);
     let only = std::env::var("ONLY").unwrap_or_default();
     all.retain(|program| program.to_string_lossy().contains(&only));
     assert!(!all.is_empty());

@@ -1,14 +1,16 @@
 //! External provers. A shell script stands in for each, so that none needs to be installed; those that are
 //! installed also get the problems of `tests/provers/loaded/theorems.ath`.
 
+mod common;
+
 use std::ffi::OsStr;
 use std::fs;
 use std::os::unix::fs::PermissionsExt;
-use std::path::Path;
-use std::process::Command;
 use std::sync::Mutex;
 
 use tempfile::TempDir;
+
+use crate::common::{Ran, glaux, root};
 
 const FACTS: &str = "declare A, B: Boolean\nassert fact := (A & B)\n";
 const PROVED: &str = "echo 'SPASS beiseite: Proof found.'";
@@ -35,12 +37,11 @@ fn run_on(path: Option<&OsStr>, program: &str, provers: &[(&str, &str)]) -> Run 
     }
     fs::create_dir(here.join("tmp")).unwrap();
     fs::write(here.join("program.ath"), program).unwrap();
-    let mut command = Command::new(env!("CARGO_BIN_EXE_glaux"));
-    command.args(["run", "program.ath"]).current_dir(here).env("PATH", path.unwrap_or(here.as_os_str()));
-    let result = command.env("TMPDIR", here.join("tmp")).env("NOTES", here.join("notes")).output().unwrap();
+    let mut command = glaux(here, &["run", "program.ath"]);
+    command.env("PATH", path.unwrap_or(here.as_os_str()));
+    let ran = Ran::of(command.env("TMPDIR", here.join("tmp")).env("NOTES", here.join("notes")));
     assert_eq!(fs::read_dir(here.join("tmp")).unwrap().count(), 0, "temporary files are left behind");
-    let output = String::from_utf8([result.stdout, result.stderr].concat()).unwrap();
-    Run { folder, status: result.status.code().unwrap(), output }
+    Run { folder, status: ran.status, output: ran.printed() }
 }
 
 fn run(program: &str, provers: &[(&str, &str)]) -> Run {
@@ -144,7 +145,7 @@ fn bad_options_are_refused() {
 
 #[test]
 fn the_encoding_is_as_recorded() {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../tests/provers/loaded");
+    let folder = root().join("tests/provers/loaded");
     let program = fs::read_to_string(folder.join("encoding.ath")).unwrap();
     let script = format!("cat \"$problem\" >> \"$NOTES\"; echo >> \"$NOTES\"; {PROVED}");
     let problems = run_on(None, &program, &[("SPASS", &script)]).expect(0, "Theorem").notes();

@@ -1,29 +1,27 @@
 //! The REPL, through a pseudo-terminal and through a pipe.
 
-use std::fs::{self, File};
+mod common;
+
+use std::fs::File;
 use std::io::{BufRead, BufReader, Read, Write};
 use std::os::fd::{FromRawFd, OwnedFd};
 use std::os::unix::process::CommandExt;
-use std::path::Path;
-use std::process::{Child, Command, Stdio};
+use std::process::{Command, Stdio};
 use std::sync::mpsc::{Receiver, channel};
-use std::time::Duration;
 
-/// Only a test that has gone wrong waits this long.
-const PATIENCE: Duration = Duration::from_secs(120);
+use crate::common::{Folder, PATIENCE, Ran, Running};
 
 /// The editor turns bracketed paste on when it starts to read an input.
 const READING: &str = "\x1b[?2004h";
 
-fn glaux(folder: &Path) -> Command {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_glaux"));
-    command.current_dir(folder).env("GLAUX_HISTORY", folder.join("history")).env("TERM", "xterm");
-    command.env_remove("NO_COLOR").env_remove("CLICOLOR_FORCE");
+fn glaux(folder: &Folder) -> Command {
+    let mut command = common::glaux(folder, &[]);
+    command.env("GLAUX_HISTORY", folder.path("history")).env("TERM", "xterm");
     command
 }
 
 struct Terminal {
-    child: Child,
+    child: Running,
     keyboard: File,
     screen: Receiver<Vec<u8>>,
     unread: String,
@@ -48,7 +46,7 @@ impl Terminal {
             (File::from_raw_fd(master), OwnedFd::from_raw_fd(device))
         };
         let copy = || device.try_clone().unwrap();
-        let child = command.stdin(copy()).stdout(copy()).stderr(copy()).spawn().unwrap();
+        let child = Running::start(command.stdin(copy()).stdout(copy()).stderr(copy()));
         let (mut output, (sender, screen)) = (keyboard.try_clone().unwrap(), channel());
         std::thread::spawn(move || {
             let mut bytes = [0; 4096];
@@ -94,26 +92,17 @@ impl Terminal {
     }
 }
 
-impl Drop for Terminal {
-    fn drop(&mut self) {
-        _ = self.child.kill();
-        _ = self.child.wait();
-    }
-}
-
 /// The status, the standard output and the standard error.
-fn piped(folder: &Path, arguments: &[&str], input: &str) -> (i32, String, String) {
-    fs::write(folder.join("input"), input).unwrap();
-    let input = File::open(folder.join("input")).unwrap();
-    let output = glaux(folder).args(arguments).stdin(input).output().unwrap();
-    let text = |bytes| String::from_utf8(bytes).unwrap();
-    (output.status.code().unwrap(), text(output.stdout), text(output.stderr))
+fn piped(folder: &Folder, arguments: &[&str], input: &str) -> (i32, String, String) {
+    folder.write("input", input);
+    let ran = Ran::of(glaux(folder).args(arguments).stdin(File::open(folder.path("input")).unwrap()));
+    (ran.status, ran.stdout, ran.stderr)
 }
 
 #[test]
 fn an_input_goes_on_until_it_is_complete() {
-    let folder = tempfile::tempdir().unwrap();
-    let mut terminal = Terminal::open(glaux(folder.path()));
+    let folder = Folder::new();
+    let mut terminal = Terminal::open(glaux(&folder));
     terminal.ask("declare A, B: Boolean", "B declared");
     terminal.ask("assume h := (A & B)\r  # )\r  (!left-and\r h)", "Theorem: (if (and A B)");
     terminal.ask("(plus 1 2);;", "Term: 3");
@@ -126,13 +115,9 @@ fn an_input_goes_on_until_it_is_complete() {
 
 #[test]
 fn tab_completes_names_commands_and_files() {
-    let folder = tempfile::tempdir().unwrap();
-    fs::write(
-        folder.path().join("shapes.ath"),
-        "module Shapes { define corners := 4  private define corn := 1 }",
-    )
-    .unwrap();
-    let mut terminal = Terminal::open(glaux(folder.path()));
+    let folder = Folder::new();
+    folder.write("shapes.ath", "module Shapes { define corners := 4  private define corn := 1 }");
+    let mut terminal = Terminal::open(glaux(&folder));
     terminal.ask(":lo\tsha\t", "Module Shapes defined");
     terminal.ask("(lengt\t [Shap\tco\t])", "Term: 1");
     terminal.leave();
@@ -140,21 +125,21 @@ fn tab_completes_names_commands_and_files() {
 
 #[test]
 fn history_outlasts_a_failure_and_a_session() {
-    let folder = tempfile::tempdir().unwrap();
-    let mut terminal = Terminal::open(glaux(folder.path()));
+    let folder = Folder::new();
+    let mut terminal = Terminal::open(glaux(&folder));
     terminal.ask("(times 6\r 7)", "Term: 42");
     terminal.ask("(head [])", "E0501");
     terminal.ask("\x1b[A", "E0501");
     terminal.leave();
-    let mut terminal = Terminal::open(glaux(folder.path()));
+    let mut terminal = Terminal::open(glaux(&folder));
     terminal.ask("\x1b[A\x1b[A", "Term: 42");
     terminal.leave();
 }
 
 #[test]
 fn an_interrupt_stops_any_loop_and_undoes_its_input() {
-    let folder = tempfile::tempdir().unwrap();
-    let mut terminal = Terminal::open(glaux(folder.path()));
+    let folder = Folder::new();
+    let mut terminal = Terminal::open(glaux(&folder));
     terminal.ask("declare A, B: Boolean  assert A  define count := (cell 7)", "count defined");
     terminal
         .ask("define (spin n) := (spin n)  define (search p) := try { (!search p) | (!search p) }", "search");
@@ -174,10 +159,10 @@ fn an_interrupt_stops_any_loop_and_undoes_its_input() {
 
 #[test]
 fn reloading_takes_a_file_as_it_is_now_unless_that_fails() {
-    let folder = tempfile::tempdir().unwrap();
-    let write = |text: &str| fs::write(folder.path().join("a b.ath"), text).unwrap();
+    let folder = Folder::new();
+    let write = |text: &str| folder.write("a b.ath", text);
     write("define x := (head [])");
-    let mut command = glaux(folder.path());
+    let mut command = glaux(&folder);
     command.args(["repl", "a b.ath"]);
     let mut terminal = Terminal::open(command);
     write("define x := 1");
@@ -195,9 +180,9 @@ fn reloading_takes_a_file_as_it_is_now_unless_that_fails() {
 
 #[test]
 fn a_terminal_has_colour_unless_that_is_declined() {
-    let folder = tempfile::tempdir().unwrap();
+    let folder = Folder::new();
     for (no_colour, has_colour) in [("", true), ("1", false)] {
-        let mut command = glaux(folder.path());
+        let mut command = glaux(&folder);
         command.env("NO_COLOR", no_colour);
         let mut terminal = Terminal::open(command);
         assert_eq!(terminal.ask("unheard-of", "E0201").contains("\x1b[31m"), has_colour);
@@ -207,21 +192,21 @@ fn a_terminal_has_colour_unless_that_is_declined() {
 
 #[test]
 fn a_pipe_is_taken_phrase_by_phrase() {
-    let folder = tempfile::tempdir().unwrap();
+    let folder = Folder::new();
     let input =
         "datatype N := zero\n  | (S N)\n(print (S zero)) (head []) (print \"b\")\n(f;;\n(print \"c\")\n(g";
-    let (status, output, errors) = piped(folder.path(), &["repl", "-q"], input);
+    let (status, output, errors) = piped(&folder, &["repl", "-q"], input);
     assert_eq!((status, output.trim()), (1, "(S zero)\nbc"));
     for place in ["<stdin>:3:18", "<stdin>:4:3", "<stdin>:6:"] {
         assert!(errors.contains(place), "{errors}");
     }
-    assert_eq!(piped(folder.path(), &[], "1\nquit\n(head [])\n"), (0, "\nTerm: 1\n".into(), "".into()));
+    assert_eq!(piped(&folder, &[], "1\nquit\n(head [])\n"), (0, "\nTerm: 1\n".into(), "".into()));
 }
 
 #[test]
 fn a_pipe_is_answered_before_it_ends() {
-    let folder = tempfile::tempdir().unwrap();
-    let mut child = glaux(folder.path()).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+    let folder = Folder::new();
+    let mut child = glaux(&folder).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
     child.stdin.as_mut().unwrap().write_all(b"(plus 1 2)\n").unwrap();
     let mut lines = BufReader::new(child.stdout.take().unwrap()).lines();
     assert_eq!(lines.nth(1).unwrap().unwrap(), "Term: 3");
@@ -230,21 +215,21 @@ fn a_pipe_is_answered_before_it_ends() {
 
 #[test]
 fn a_type_error_stops_an_input_before_it_runs() {
-    let folder = tempfile::tempdir().unwrap();
+    let folder = Folder::new();
     let input =
         "module M { (print \"ran\") define x := (length 1) }\nM.x\nmodule M { define x := 2 }\n(print M.x)\n";
-    let (status, output, errors) = piped(folder.path(), &["repl", "-q"], input);
+    let (status, output, errors) = piped(&folder, &["repl", "-q"], input);
     assert_eq!((status, output.trim()), (1, "2"));
     assert!(errors.contains("[E04") && errors.contains("<stdin>:2:1"), "{errors}");
 }
 
 #[test]
 fn queries_answer_and_leave_no_trace() {
-    let folder = tempfile::tempdir().unwrap();
+    let folder = Folder::new();
     let theory = "datatype N := zero | (S N)\ndeclare +: [N N] -> N\n# Adding nothing.\n\
         assert* right := (?n + zero = ?n)\nassert* laws := [(zero + ?n = ?n) (?m + S ?n = S (?m + ?n))]\n";
     let ask = |query: &str| {
-        let (status, output, errors) = piped(folder.path(), &["repl", "-q"], &format!("{theory}{query}\n"));
+        let (status, output, errors) = piped(&folder, &["repl", "-q"], &format!("{theory}{query}\n"));
         format!("{status} {output}{errors}")
     };
     assert_eq!(ask(":t lambda (x) [x]"), "0 lambda (x) [x] : ['a] -> (List 'a)\n");
@@ -271,8 +256,8 @@ fn queries_answer_and_leave_no_trace() {
 
 #[test]
 fn the_older_dialect_has_a_prompt_too() {
-    let folder = tempfile::tempdir().unwrap();
+    let folder = Folder::new();
     let input = "(declare A Boolean)\n(assume A\n (!claim A))\n:type A\n";
-    let (status, output, errors) = piped(folder.path(), &["repl", "--dialect", "jam"], input);
+    let (status, output, errors) = piped(&folder, &["repl", "--dialect", "jam"], input);
     assert!(status == 0 && output.contains("Theorem") && output.contains("A : Sentence"), "{output}{errors}");
 }

@@ -1,8 +1,8 @@
 //! What the type checker claims, held against what programs do when they run.
 
+mod common;
+
 use std::collections::{BTreeMap, BTreeSet};
-use std::path::Path;
-use std::process::Command;
 
 use fastrand::Rng;
 use serde_json::Value;
@@ -56,6 +56,8 @@ enum Type {
 }
 
 use Type::*;
+
+use crate::common::{Folder, GLAUX};
 
 const TYPES: [Type; 10] = [Number, Char, Sentence, Natural, Person, Numbers, Chars, Counter, Step, Rule];
 
@@ -195,12 +197,9 @@ impl Generator {
 }
 
 /// The errors of a command, each by the line of the top-level phrase that it is in or was reached from.
-fn errors(program: &str, name: &str, arguments: &[&str]) -> BTreeMap<usize, String> {
-    let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join(name);
-    std::fs::write(&path, program).unwrap();
-    let mut command = Command::new(env!("CARGO_BIN_EXE_glaux"));
-    let output = command.args(arguments).args(["--message-format", "json"]).arg(path).output().unwrap();
-    let stderr = String::from_utf8(output.stderr).unwrap();
+fn errors(program: &str, arguments: &[&str]) -> BTreeMap<usize, String> {
+    let arguments = [arguments, &["--message-format", "json", "program.ath"]].concat();
+    let stderr = Folder::with(&[("program.ath", program)]).execute(GLAUX, &arguments).stderr;
     let reports = stderr.lines().map(|line| serde_json::from_str::<Value>(line).expect(line));
     let by_line = |report: Value| {
         assert!(report["code"].as_str().unwrap() >= "E0400", "{report}");
@@ -222,8 +221,8 @@ fn a_strict_program_meets_no_excluded_failure() {
     let (mut accepted, mut caught) = (0, 0);
     for seed in 0..SEEDS {
         let program = Generator::program(seed);
-        let refused = errors(&program, "strict.ath", &["check", "--strict"]);
-        let failures = errors(&program, "strict.ath", &RUN);
+        let refused = errors(&program, &["check", "--strict"]);
+        let failures = errors(&program, &RUN);
         let mut unsound = BTreeSet::new();
         for (index, line) in program.lines().enumerate().skip(PREAMBLE.lines().count()) {
             let fails = failures.get(&index).is_some_and(|failure| is_excluded(failure));
@@ -245,10 +244,9 @@ fn a_use_that_the_default_mode_refuses_fails() {
     let mut confirmed = 0;
     for seed in 0..SEEDS {
         let program = Generator::program(seed);
-        let failures = errors(&program, "default.ath", &RUN);
+        let failures = errors(&program, &RUN);
         let lines: Vec<&str> = program.lines().collect();
-        for (index, error) in errors(&program, "default.ath", &["check"]).split_off(&(lines.len() - PHRASES))
-        {
+        for (index, error) in errors(&program, &["check"]).split_off(&(lines.len() - PHRASES)) {
             assert!(failures.contains_key(&index), "seed {seed}: {}\n{error}\n{program}", lines[index]);
             confirmed += 1;
         }

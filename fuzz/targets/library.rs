@@ -2,6 +2,9 @@
 #![no_main]
 
 #[allow(dead_code)]
+#[path = "../../driver/src/disk.rs"]
+mod disk;
+#[allow(dead_code)]
 #[path = "../../driver/src/library/format.rs"]
 mod format;
 #[allow(dead_code)]

@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use glaux_frontend::source::{self, File};
+use glaux_frontend::encoding;
+use glaux_frontend::source::File;
 use glaux_frontend::{Builtin, Found, Loader, Resolver};
 use glaux_runtime::primitives::{self, Primitive};
 
@@ -16,17 +17,10 @@ impl Loader for NoFiles {
     fn add_path(&mut self, _: &str, _: &Path) {}
 }
 
-pub fn visible_primitives() -> impl Iterator<Item = &'static Primitive> {
-    primitives::table().iter().copied().take_while(|primitive| !primitive.is_internal())
-}
-
 /// An odd number of bytes is read as the older dialect, if `either_dialect`.
 pub fn resolver(bytes: &[u8], either_dialect: bool) -> Resolver {
-    let builtin = |primitive: &Primitive| Builtin {
-        name: primitive.name,
-        arity: primitive.operands.filter(|_| !primitive.is_method()),
-    };
-    let mut resolver = Resolver::new(visible_primitives().map(builtin).collect(), Box::new(NoFiles));
+    let builtin = |primitive: &Primitive| Builtin { name: primitive.name, arity: primitive.infix_arity() };
+    let mut resolver = Resolver::new(primitives::visible().map(builtin).collect(), Box::new(NoFiles));
     resolver.end_prelude();
     if either_dialect && bytes.len() % 2 == 1 {
         resolver.use_jam();

@@ -3,12 +3,12 @@
 
 mod source;
 
-use glaux_frontend::tree::ItemKind;
+use glaux_runtime::primitives;
 use glaux_typeck::{Checker, Context, Options};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let mut resolver = source::resolver(bytes, false);
-    let signatures = source::visible_primitives().map(|primitive| (primitive.name, primitive.signature));
+    let signatures = primitives::visible().map(|primitive| (primitive.name, primitive.signature));
     let mut checker = Checker::new(signatures.collect(), Options { strict: bytes.len() % 2 == 1 });
     while let Some(item) = resolver.next_item() {
         let context = Context {
@@ -18,11 +18,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         };
         let mut found = Vec::new();
         checker.check(&item, &context, &mut found);
-        let defined = match &item.kind {
-            ItemKind::Functions(functions) => functions.iter().map(|(global, _)| *global).collect(),
-            ItemKind::Define { global, .. } => vec![*global],
-            _ => Vec::new(),
-        };
+        let defined = item.defined();
         defined.iter().for_each(|&global| _ = checker.type_of(global, &context));
         resolver.diagnostics.append(&mut found);
         for global in defined {

@@ -12,8 +12,8 @@ use glaux_checker::Error;
 use glaux_frontend::source::Sources;
 use glaux_runtime::Runtime;
 
-use crate::saving::is_same_file;
-use crate::terminal::{give_up, say, unreadable, unwritable};
+use crate::disk::{is_same_file, unreadable, unwritable};
+use crate::terminal::{give_up, say};
 use crate::{Status, exit};
 
 /// Where a run's certificate goes.

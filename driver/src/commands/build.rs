@@ -11,8 +11,9 @@ use glaux_runtime::program::{Code, Routine, Step};
 use crate::acceptance::accepted;
 use crate::arguments::{Build, Input, Running, Stage};
 use crate::artifact::{Artifact, Compiled, Program};
+use crate::disk::unwritable;
 use crate::library::{self, Linker, Rule};
-use crate::terminal::{give_up, print, too_large, unwritable};
+use crate::terminal::{give_up, print, too_large};
 use crate::{Status, exit};
 
 /// Compiles every routine that the steps can come to need, and with a stage, prints the program's own.

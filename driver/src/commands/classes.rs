@@ -251,3 +251,15 @@ impl Classifier {
 fn local(phrase: &Phrase) -> Option<LocalId> {
     if let Kind::Local(local) = phrase.kind { Some(local) } else { None }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_rule_is_a_primitive_method() {
+        for name in RULES {
+            assert!(primitives::visible().any(|rule| rule.name == *name && rule.is_method()), "{name}");
+        }
+    }
+}

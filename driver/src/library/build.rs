@@ -20,10 +20,11 @@ use super::store::store;
 use super::{Linker, Rule, abridge, effect};
 use crate::acceptance::{Accepted, accepted};
 use crate::arguments::{Dialect, Format, Input, Running};
+use crate::disk::unwritable;
 use crate::loader::Record;
 use crate::report::Reporter;
 use crate::suppliers::{FromSource, Supplier};
-use crate::terminal::{give_up, too_large, unwritable};
+use crate::terminal::{give_up, too_large};
 use crate::{Status, analysis, exit, failures, summaries};
 
 /// The options that bear on whether a library builds, as they are written.

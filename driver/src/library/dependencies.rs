@@ -3,9 +3,9 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
+use crate::disk::{DATA, is_same_file, save, unwritable};
 use crate::loader::Record;
-use crate::saving::{DATA, is_same_file, save};
-use crate::terminal::{give_up, unwritable};
+use crate::terminal::give_up;
 
 /// A file that a build writes, and those from which it is made.
 pub struct Rule {

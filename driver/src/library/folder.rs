@@ -13,8 +13,9 @@ use super::build::{embedded, options};
 use super::format::{Library, Manifest};
 use crate::analysis::Analysis;
 use crate::arguments::{Format, Input, Running};
+use crate::disk::unreadable;
 use crate::loader::{Files, Records};
-use crate::terminal::{give_up, say, tell, unreadable};
+use crate::terminal::{give_up, say, tell};
 use crate::{Status, exit};
 
 #[derive(Clone, Copy, PartialEq)]

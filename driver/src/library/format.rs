@@ -14,8 +14,8 @@ use glaux_runtime::program::Routine;
 use glaux_runtime::replay::{Fact, Recording};
 use serde::{Deserialize, Serialize};
 
-use crate::saving::{DATA, little_endian, save};
-use crate::terminal;
+use crate::disk;
+use crate::disk::{DATA, little_endian, save};
 
 const MAGIC: &[u8; 8] = b"GLAUXLIB";
 const VERSION: u32 = 1;
@@ -180,7 +180,7 @@ impl Library {
 
     /// The error is a sentence.
     pub fn read(path: &Path) -> Result<(Library, Manifest), String> {
-        let unreadable = |error| terminal::unreadable(path, error);
+        let unreadable = |error| disk::unreadable(path, error);
         let refuse = |fault: &str| Err(format!("{} {fault}", path.display()));
         if !path.metadata().map_err(unreadable)?.is_file() {
             return refuse("is not a compiled library");

@@ -114,7 +114,11 @@ impl Walk<'_> {
         match literal {
             Literal::Unit => {}
             Literal::Char(c) => self.add(c),
-            Literal::String(text) | Literal::Integer(text) | Literal::MetaId(text) => self.add(text),
+            Literal::String(text) | Literal::Integer(text) => self.add(text),
+            Literal::MetaId(name) => {
+                self.effects |= effect::of_keyword(name);
+                self.add(name);
+            }
             Literal::Real(real) => self.add(real.to_bits()),
         }
     }

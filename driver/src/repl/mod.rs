@@ -16,9 +16,10 @@ use glaux_runtime::program::Step;
 use glaux_runtime::{Settings, Stack};
 
 use crate::arguments::Input;
+use crate::disk::unreadable;
 use crate::incremental::{INPUT, Incremental, loading, piece};
 use crate::report::Reporter;
-use crate::terminal::{give_up, say, unreadable};
+use crate::terminal::{give_up, say};
 use crate::{Status, exit};
 use checkpoint::{Checkpoints, Undoing};
 use commands::Command;

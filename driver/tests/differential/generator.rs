@@ -127,7 +127,8 @@ impl Generator {
                 let step = self.number(scope, d);
                 format!(
                     "let {{{x} := cell 0; {y} := cell 0;
-                           _ := while (less? (ref {x}) 3) (seq (set! {x} (plus (ref {x}) 1)) (set! {y} (plus (ref {y}) {step})))}}
+                           _ := while (less? (ref {x}) 3)
+                                  (seq (set! {x} (plus (ref {x}) 1)) (set! {y} (plus (ref {y}) {step})))}}
                      (ref {y})"
                 )
             }
@@ -251,7 +252,8 @@ impl Generator {
             let scope = Scope { numbers: vec!["fuel".into()], known: vec!["p".into()], ..Scope::default() };
             let (last, next) = (self.proof(&scope, 3), self.proof(&scope, 1));
             text += &format!(
-                "define (m{index} fuel p) := check {{ (equal? fuel 0) => {last} | else => (!m{index} (minus fuel 1) {next}) }}\n"
+                "define (m{index} fuel p) := \
+                 check {{ (equal? fuel 0) => {last} | else => (!m{index} (minus fuel 1) {next}) }}\n"
             );
             self.methods += 1;
 

@@ -2,6 +2,8 @@
 //!
 //! `SEEDS=100..200` tries other programs.
 
+#[path = "../common/mod.rs"]
+mod common;
 mod generator;
 
 use std::path::Path;
@@ -9,21 +11,20 @@ use std::process::Command;
 
 use generator::Generator;
 
+use crate::common::Ran;
+
 /// The exit status, the transcript, and each failure's message with the summary.
-type Behaviour = (Option<i32>, String, Vec<String>);
+type Behaviour = (i32, String, Vec<String>);
 
 fn observe(command: &mut Command) -> Behaviour {
-    let output = command.env("NO_COLOR", "1").output().unwrap();
-    let errors = String::from_utf8(output.stderr).unwrap();
+    let ran = Ran::of(command);
     // The trail of calls is left out: it depends on the tier.
-    let kept = errors.lines().filter(|line| line.contains("Error:") || line.contains("(resting"));
-    (output.status.code(), String::from_utf8(output.stdout).unwrap(), kept.map(str::to_owned).collect())
+    let kept = ran.stderr.lines().filter(|line| line.contains("Error:") || line.contains("(resting"));
+    (ran.status, ran.stdout, kept.map(str::to_owned).collect())
 }
 
 fn glaux(folder: &Path, arguments: &[&str]) -> Command {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_glaux"));
-    command.current_dir(folder).args(arguments).args(["--defer-type-errors", "generated.ath"]);
-    command
+    common::glaux(folder, &[arguments, &["--defer-type-errors", "generated.ath"]].concat())
 }
 
 #[test]
@@ -39,13 +40,13 @@ fn every_way_of_running_agrees() {
 
         let run = |how| glaux(&folder, &["run", "--keep-going", "--optimize", how]);
         let expected = observe(&mut run("none"));
-        assert_eq!(expected.0, Some(1), "{about}: some proofs should fail, as it runs: {:?}", expected.2);
+        assert_eq!(expected.0, 1, "{about}: some proofs should fail, as it runs: {:?}", expected.2);
         assert!(expected.1.contains("Theorem:"), "{about}: some proofs should succeed");
         assert!(!expected.1.contains("Theorem: false"), "{about}: false was proved");
 
         let built = observe(&mut glaux(&folder, &["build", "-o", "generated"]));
-        assert_eq!(built.0, Some(0), "{about}: {:?}", built.2);
-        let mut executable = Command::new(folder.join("generated"));
+        assert_eq!(built.0, 0, "{about}: {:?}", built.2);
+        let mut executable = common::command(folder.join("generated"), &folder, &[]);
         for (how, got) in [
             ("optimized when hot", observe(&mut run("hot"))),
             ("optimized", observe(&mut run("all"))),

@@ -1,5 +1,7 @@
 //! The prelude keeps to its signatures, and `docs/prelude.md` describes it as it is. `BLESS=1` rewrites that page.
 
+#[path = "../common/mod.rs"]
+mod common;
 mod page;
 
 use std::path::{Path, PathBuf};
@@ -8,12 +10,10 @@ use glaux_frontend::diagnostic::Diagnostic;
 use glaux_frontend::source::File;
 use glaux_frontend::tree::ItemKind;
 use glaux_frontend::{Builtin, Found, Loader, Resolver};
-use glaux_runtime::primitives::{self, Primitive};
+use glaux_runtime::primitives;
 use glaux_typeck::{Checker, Context, Options};
 
-fn root() -> &'static Path {
-    Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap()
-}
+use crate::common::root;
 
 struct Library;
 
@@ -32,23 +32,17 @@ impl Loader for Library {
     fn add_path(&mut self, _folder: &str, _from: &Path) {}
 }
 
-fn visible_primitives() -> impl Iterator<Item = &'static Primitive> {
-    primitives::table().iter().copied().take_while(|primitive| !primitive.is_internal())
-}
-
 fn context(resolver: &Resolver) -> Context<'_> {
     Context { signature: &resolver.signature, globals: &resolver.globals, sources: &resolver.sources }
 }
 
 /// Resolves the prelude and infers its types, bodies included.
 fn audit() -> (Resolver, Checker, Vec<Diagnostic>) {
-    let builtins = visible_primitives().map(|primitive| Builtin {
-        name: primitive.name,
-        arity: primitive.operands.filter(|_| !primitive.is_method()),
-    });
+    let builtins = primitives::visible()
+        .map(|primitive| Builtin { name: primitive.name, arity: primitive.infix_arity() });
     let mut resolver = Resolver::new(builtins.collect(), Box::new(Library));
     let mut checker = Checker::new(
-        visible_primitives().map(|primitive| (primitive.name, primitive.signature)).collect(),
+        primitives::visible().map(|primitive| (primitive.name, primitive.signature)).collect(),
         Options::default(),
     );
     checker.audit_prelude();

@@ -7,9 +7,11 @@ use glaux_frontend::Resolver;
 use glaux_frontend::signature::{Role, Signature, Sort};
 use glaux_frontend::source::{Sources, Span};
 use glaux_frontend::tree::GlobalId;
+use glaux_runtime::primitives;
 use glaux_typeck::Checker;
 
-use crate::{context, root, visible_primitives};
+use crate::common::root;
+use crate::context;
 
 const INTRODUCTION: &str = "# The prelude
 
@@ -56,7 +58,7 @@ impl Page {
         let paths = std::fs::read_dir(root().join("runtime/src/primitives")).unwrap();
         let paths = paths.map(|entry| entry.unwrap().path()).filter(|path| path.is_file());
         let files: Vec<_> = paths.map(|path| (std::fs::read_to_string(&path).unwrap(), path)).collect();
-        for primitive in visible_primitives() {
+        for primitive in primitives::visible() {
             let declaration = format!("\n    {:?}:", primitive.name);
             let (text, path) =
                 files.iter().find(|(text, _)| text.contains(&declaration)).expect(&declaration);

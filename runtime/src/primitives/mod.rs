@@ -27,6 +27,11 @@ impl Primitive {
         self.signature.ends_with("->> Sentence")
     }
 
+    /// How many operands it takes in infix. A method is never an operator.
+    pub fn infix_arity(&self) -> Option<usize> {
+        self.operands.filter(|_| !self.is_method())
+    }
+
     pub fn is_internal(&self) -> bool {
         self.name.starts_with('%')
     }
@@ -109,6 +114,11 @@ mod text;
 mod theories;
 
 pub use patterns::Filter;
+
+/// The primitives that a program can name. They come first, so each has the same number here as in the [`table`].
+pub fn visible() -> impl Iterator<Item = &'static Primitive> {
+    table().iter().copied().take_while(|primitive| !primitive.is_internal())
+}
 
 /// Every primitive. Its position here is its number.
 #[inline]

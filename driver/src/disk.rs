@@ -1,4 +1,4 @@
-//! What executables, libraries and dependency files have in common on the disk.
+//! What the commands have in common on the disk: saving a file whole, and saying why one cannot be read or written.
 
 use std::fs::{File, Permissions};
 use std::io;
@@ -31,4 +31,12 @@ pub fn is_same_file(this: &Path, that: &Path) -> bool {
 /// The number in a field of up to eight bytes.
 pub fn little_endian(bytes: &[u8]) -> u64 {
     bytes.iter().rev().fold(0, |number, &byte| number << 8 | u64::from(byte))
+}
+
+pub fn unreadable(path: &Path, error: io::Error) -> String {
+    format!("cannot read {}: {error}", path.display())
+}
+
+pub fn unwritable(path: &Path, error: io::Error) -> String {
+    format!("cannot write {}: {error}", path.display())
 }
