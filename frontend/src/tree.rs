@@ -154,7 +154,7 @@ pub enum Kind {
     },
     /// `instance` names the premise's body with the witnesses put in.
     PickWitnesses {
-        witnesses: Vec<LocalId>,
+        witnesses: Vec<(LocalId, Name)>,
         premise: Box<Phrase>,
         instance: Option<LocalId>,
         body: Box<Phrase>,
@@ -279,6 +279,8 @@ pub struct Induction {
     pub scheme: Scheme,
     /// The patterns hold only wildcards, variables, names, sorts and constructors.
     pub clauses: Vec<(Pattern, Phrase)>,
+    /// For each clause, the variables of its pattern and what the proof calls them.
+    pub variables: Vec<Vec<(LocalId, Name)>>,
 }
 
 impl Induction {

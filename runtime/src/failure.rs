@@ -71,7 +71,9 @@ impl Runtime {
             })
             .collect();
         let missing = fault.operands[0].as_term().filter(|_| fault.reason == NOT_IN_BASE);
-        let notes = missing.map_or_else(Vec::new, |sentence| self.nearest(sentence));
+        let mut notes = missing.map_or_else(Vec::new, |sentence| self.nearest(sentence));
+        let mut texts: Vec<&mut String> = notes.iter_mut().chain([&mut message]).collect();
+        self.picked.put_names_in(&self.kernel.terms, &mut texts);
         Failure {
             message,
             notes,

@@ -1,7 +1,9 @@
-//! Gives the variables of a theorem the names that `pick-any` had for them in the proof.
+//! Gives the variables of a theorem or a failure the names that the proof had for them.
 //!
 //! A proof reasons about fresh variables. Renaming them as each is generalized would walk every intermediate
 //! conclusion, so only a top-level theorem is renamed. The kernel checks that the result is the same sentence.
+
+use std::rc::Rc;
 
 use crate::Runtime;
 use crate::logic::{Checked, Name, Term, Terms, Variable, View};
@@ -15,6 +17,14 @@ const MAX_VISITS: usize = 256;
 #[derive(Default)]
 pub struct Picked(Vec<(Name, Name)>);
 
+/// Where a variable stands in a text, and not merely a longer name that begins like it.
+fn occurrences(text: &str, variable: &str) -> impl Iterator<Item = usize> {
+    let starts = text.match_indices(variable).map(|(start, _)| start);
+    starts.filter(|start| {
+        !text[start + variable.len()..].starts_with(|c: char| c.is_alphanumeric() || "-_'".contains(c))
+    })
+}
+
 impl Picked {
     /// `name` is a meta-identifier.
     #[inline]
@@ -22,7 +32,38 @@ impl Picked {
         if self.0.len() < MAX_NAMES
             && let (View::Variable(variable), View::MetaId(name)) = (terms.view(variable), terms.view(name))
         {
-            self.0.push((variable.name, name));
+            // The variables of an induction's cases are made before the first case begins.
+            let place =
+                self.0.iter().rposition(|&(fresh, _)| fresh < variable.name).map_or(0, |last| last + 1);
+            self.0.insert(place, (variable.name, name));
+        }
+    }
+
+    fn name_for(&self, fresh: Name) -> Option<Name> {
+        self.0.binary_search_by_key(&fresh, |&(fresh, _)| fresh).ok().map(|index| self.0[index].1)
+    }
+
+    /// Writes `n` for each `?v7` that the proof calls `n`, in the texts of one failure. A variable stays as it is if
+    /// its name could be taken for another of them, or for a symbol.
+    pub fn put_names_in(&self, terms: &Terms, texts: &mut [&mut String]) {
+        let mut shown: Vec<(String, Rc<str>)> = Vec::new();
+        for &(fresh, name) in &self.0 {
+            let written = format!("?{}", terms.names.text(fresh));
+            if texts.iter().any(|text| occurrences(text, &written).next().is_some()) {
+                shown.push((written, terms.names.text(name)));
+            }
+        }
+        for (written, name) in &shown {
+            let is_ambiguous = &**name == "_"
+                || shown.iter().any(|(other, same)| other != written && same == name)
+                || terms.symbols().any(|symbol| *terms.symbol(symbol).name == **name);
+            for text in texts.iter_mut().filter(|_| !is_ambiguous) {
+                let starts: Vec<usize> = occurrences(text, written).collect();
+                starts
+                    .into_iter()
+                    .rev()
+                    .for_each(|start| text.replace_range(start..start + written.len(), name));
+            }
         }
     }
 
@@ -38,8 +79,7 @@ impl Picked {
         }
         let mut parts = terms.arguments(sentence);
         if let Some((_, variable, body)) = terms.quantification(sentence)
-            && let Ok(index) = self.0.binary_search_by_key(&variable.name, |&(fresh, _)| fresh)
-            && let name = self.0[index].1
+            && let Some(name) = self.name_for(variable.name)
             && terms.free_sort(body, name).is_none()
         {
             parts[0] = terms.variable(Variable { name, ..variable });

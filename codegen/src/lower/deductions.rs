@@ -1,5 +1,6 @@
 //! Lowers the forms that are always deductions to instructions on the assumption base.
 
+use glaux_frontend::Name;
 use glaux_frontend::tree::{Induction, Kind, LocalId, Pattern, PatternKind, Phrase, Scheme};
 use glaux_runtime::logic::{SortText, Symbol};
 use glaux_runtime::program::Constant;
@@ -103,6 +104,12 @@ impl Lowering<'_> {
         self.scoped(scope, &[subject], |_, _| {}, body)
     }
 
+    /// Tells the runtime what the proof calls the fresh variable that a local holds.
+    fn note_name(&mut self, local: LocalId, name: &Name) {
+        let operands = [self.local(local), self.constant(Constant::MetaId(name.to_string()))];
+        self.primitive("%note-name", &operands);
+    }
+
     pub(super) fn deduction(&mut self, phrase: &Phrase) -> Operand {
         match &phrase.kind {
             Kind::MethodCall(method, arguments) => {
@@ -144,16 +151,17 @@ impl Lowering<'_> {
 
     fn witnesses(
         &mut self,
-        witnesses: &[LocalId],
+        witnesses: &[(LocalId, Name)],
         mut premise: Operand,
         instance: Option<LocalId>,
         body: &Phrase,
     ) -> Operand {
-        for &local in witnesses {
+        for (local, name) in witnesses {
             let picked = self.base(Base::Open(Scope::Witness), &[premise, UNIT]);
             let (witness, rest) =
                 (self.emit(Operation::Head, &[picked]), self.emit(Operation::Tail, &[picked]));
-            self.bind(local, witness);
+            self.bind(*local, witness);
+            self.note_name(*local, name);
             premise = self.emit(Operation::Head, &[rest]);
         }
         instance.into_iter().for_each(|local| self.bind(local, premise));
@@ -172,10 +180,12 @@ impl Lowering<'_> {
             Scheme::CasesOn(subject) => (Scope::CasesOn, Some(self.expression(subject))),
         };
         self.base(Base::Open(scope), &[goal, patterns].into_iter().chain(subject).collect::<Operands>());
-        for (pattern, body) in &induction.clauses {
-            self.at(pattern.span, |this| {
-                this.scoped(Scope::Case, &[], |this, term| this.destructure(pattern, term), body)
-            });
+        for ((pattern, body), variables) in induction.clauses.iter().zip(&induction.variables) {
+            let bind = |this: &mut Self, term| {
+                this.destructure(pattern, term);
+                variables.iter().for_each(|(local, name)| this.note_name(*local, name));
+            };
+            self.at(pattern.span, |this| this.scoped(Scope::Case, &[], bind, body));
         }
         self.base(Base::Close(scope), &[])
     }

@@ -191,7 +191,7 @@ impl Classifier {
             }
             Kind::WithWitness { witness, premise, body } => self.all([&**witness, premise, body]),
             Kind::PickWitnesses { witnesses, premise, body, .. } => {
-                self.eigenvariables.extend(witnesses);
+                self.eigenvariables.extend(witnesses.iter().map(|&(witness, _)| witness));
                 self.all([&**premise, body])
             }
             Kind::Induction(induction) => {

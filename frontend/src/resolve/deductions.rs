@@ -2,6 +2,7 @@
 
 use super::Resolver;
 use super::fixity::Shape;
+use crate::Name;
 use crate::ast::{self, Identifier};
 use crate::source::Span;
 use crate::tree::{Annotation, Connective, Induction, Kind, LocalId, Pattern, PatternKind, Phrase, Scheme};
@@ -71,7 +72,8 @@ impl Resolver {
         body: &ast::Phrase,
     ) -> Kind {
         let premise = self.boxed(premise);
-        let witnesses = witnesses.iter().map(|witness| self.bind_term(witness)).collect();
+        let witnesses =
+            witnesses.iter().map(|witness| (self.bind_term(witness), witness.name.clone())).collect();
         let instance = instance.map(|name| self.bind_term(name));
         Kind::PickWitnesses { witnesses, premise, instance, body: self.boxed(body) }
     }
@@ -90,18 +92,27 @@ impl Resolver {
             None => Scheme::Cases,
         };
         let clauses = self.clauses(clauses);
-        clauses.iter().for_each(|(pattern, _)| self.require_constructor_pattern(pattern));
-        Kind::Induction(Box::new(Induction { goal, scheme, clauses }))
+        let variables = clauses
+            .iter()
+            .map(|(pattern, _)| {
+                let mut variables = Vec::new();
+                self.case_variables(pattern, &mut variables);
+                variables
+            })
+            .collect();
+        Kind::Induction(Box::new(Induction { goal, scheme, clauses, variables }))
     }
 
-    fn require_constructor_pattern(&mut self, pattern: &Pattern) {
+    /// Adds the variables of a case, and reports what a case cannot have.
+    fn case_variables(&mut self, pattern: &Pattern, variables: &mut Vec<(LocalId, Name)>) {
         let problem = match &pattern.kind {
-            PatternKind::Wildcard | PatternKind::Bind(_) | PatternKind::Symbol(_) => return,
+            PatternKind::Wildcard | PatternKind::Symbol(_) => return,
+            PatternKind::Bind(local) => return variables.push((*local, self.locals.name(*local).clone())),
             PatternKind::Sorted(inner, _) | PatternKind::Named(_, inner) => {
-                return self.require_constructor_pattern(inner);
+                return self.case_variables(inner, variables);
             }
             PatternKind::Compound(root, children) if matches!(root.kind, PatternKind::Symbol(_)) => {
-                return children.iter().for_each(|child| self.require_constructor_pattern(child));
+                return children.iter().for_each(|child| self.case_variables(child, variables));
             }
             PatternKind::Compound(..) => "this case does not begin with a constructor",
             PatternKind::Equal(value) if matches!(value.kind, Kind::Local(_)) => {

@@ -57,6 +57,10 @@ primitives! {
         runtime.picked.note(&runtime.kernel.terms, variable, name.term()?);
         variable
     }
+    /// Notes what the proof calls a witness, or a variable of a case.
+    "%note-name": "" (runtime, variable, name) {
+        runtime.picked.note(&runtime.kernel.terms, variable.term()?, name.term()?)
+    }
     /// Opens the scope of a given variable.
     "%generalize-over": "" (runtime, variable) { runtime.kernel.generalize_over(variable.term()?)? }
     /// Closes the scope of a variable.

@@ -49,7 +49,7 @@ impl Inference<'_> {
             }
             Kind::PickWitnesses { witnesses, premise, instance, body } => {
                 self.expect(premise, Ty::SENTENCE, "the premise of `pick-witness`");
-                for &witness in witnesses {
+                for &(witness, _) in witnesses {
                     let ty = self.any_term(Source::Unknown);
                     self.locals.set(witness, ty);
                 }
@@ -62,7 +62,7 @@ impl Inference<'_> {
     }
 
     /// Every case of an induction is run, so none is a branch.
-    fn induction(&mut self, Induction { goal, scheme, clauses }: &Induction) {
+    fn induction(&mut self, Induction { goal, scheme, clauses, .. }: &Induction) {
         self.expect(goal, Ty::SENTENCE, "the goal of a proof by cases");
         if let Scheme::CasesOn(subject) = scheme {
             self.expect(subject, Ty::ANY_TERM, "what the cases are of");
