@@ -7,6 +7,7 @@
 mod build;
 mod certificate;
 mod collect;
+mod comparison;
 mod generation;
 mod identity;
 mod index;

@@ -210,57 +210,6 @@ impl Unifier {
         Ok(())
     }
 
-    /// Instantiates variables so that two terms differ at most in the names of bound variables.
-    #[inline]
-    pub fn identify(&mut self, terms: &mut Terms, a: TermAt, b: TermAt) -> bool {
-        if !terms.is_polymorphic(a.0) && !terms.is_polymorphic(b.0) {
-            return terms.alike(a.0, b.0);
-        }
-        self.identify_under(terms, a, b, &mut Vec::new())
-    }
-
-    /// `binders` pairs the names that the enclosing quantifiers of the two terms bind.
-    fn identify_under(
-        &mut self,
-        terms: &Terms,
-        a: TermAt,
-        b: TermAt,
-        binders: &mut Vec<(Name, Name)>,
-    ) -> bool {
-        if a.0 == b.0
-            && (a.1 == b.1 || !terms.is_polymorphic(a.0))
-            && binders.iter().all(|(this, that)| this == that)
-        {
-            return true;
-        }
-        let (this, that) = (terms.node(a.0), terms.node(b.0));
-        if this.head != that.head
-            || this.shape != that.shape
-            || !self.unify(&terms.sorts, (this.sort, a.1), (that.sort, b.1))
-        {
-            return false;
-        }
-        let (these, those) = (terms.stored_arguments(a.0), terms.stored_arguments(b.0));
-        if let (Some(x), Some(y)) = (terms.as_variable(a.0), terms.as_variable(b.0)) {
-            let innermost = binders.iter().rfind(|(this, that)| *this == x.name || *that == y.name);
-            return innermost.map_or(x.name == y.name, |pair| *pair == (x.name, y.name));
-        }
-        if these.is_empty() {
-            return those.is_empty() && this.payload() == that.payload() && a.0.as_small() == b.0.as_small();
-        }
-        let depth = binders.len();
-        if let (Some((_, x, _)), Some((_, y, _))) = (terms.quantification(a.0), terms.quantification(b.0)) {
-            binders.push((x.name, y.name));
-        }
-        let same = these.len() == those.len()
-            && these
-                .iter()
-                .zip(those)
-                .all(|(&x, &y)| self.identify_under(terms, (x, a.1), (y, b.1), binders));
-        binders.truncate(depth);
-        same
-    }
-
     /// A sort with the bindings applied, and its other variables numbered in order of first appearance.
     pub fn sort(&mut self, sorts: &mut Sorts, at: SortAt) -> Sort {
         if at.0.is_ground() {
