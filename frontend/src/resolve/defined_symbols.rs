@@ -13,7 +13,7 @@ use crate::ast::{self, Identifier};
 use crate::diagnostic::Diagnostic;
 use crate::signature::{Role, Sort, SymbolId};
 use crate::source::Span;
-use crate::tree::{ItemKind, Kind, Phrase};
+use crate::tree::{Connective, ItemKind, Kind, Phrase};
 
 /// An occurrence of the new symbol.
 struct Head {
@@ -29,12 +29,18 @@ fn is_name(phrase: &ast::Phrase, name: &str) -> bool {
 /// Adds the occurrences of a name in a sentence that is, or is not, a side of an equation.
 fn heads(sentence: &ast::Phrase, name: &str, is_equated: bool, found: &mut Vec<Head>) {
     let ast::Kind::Group(parts) = &sentence.kind else { return };
-    let is_equation = parts.len() == 3 && parts.iter().any(|part| is_name(part, "="));
-    for part in parts {
-        match is_name(part, name) {
-            true if is_equation => found.push(Head { arity: 0, is_equated: true }),
-            true => found.push(Head { arity: parts.len() - 1, is_equated }),
-            false => heads(part, name, is_equation, found),
+    // How the group nests depends on the arity that is being looked for, but these all bind more loosely.
+    for clause in parts.split(|part| [".", "<==>", "iff"].iter().any(|name| is_name(part, name))) {
+        let is_equation = clause.iter().any(|part| is_name(part, "="));
+        let is_prefix_equation = clause.first().is_some_and(|part| is_name(part, "="));
+        for side in clause.split(|part| is_name(part, "=")) {
+            for part in side {
+                let arity = if is_prefix_equation { 0 } else { side.len() - 1 };
+                match is_name(part, name) {
+                    true => found.push(Head { arity, is_equated: is_equated || is_equation }),
+                    false => heads(part, name, is_equation, found),
+                }
+            }
         }
     }
 }
@@ -58,14 +64,57 @@ fn is_same_variable(a: &Phrase, b: &Phrase) -> bool {
     }
 }
 
+/// The operands of a phrase that is this symbol, or an application of it.
+fn operands_of(symbol: SymbolId, phrase: &Phrase) -> Option<&[Phrase]> {
+    let (head, operands) = match &phrase.kind {
+        Kind::Apply(head, operands) => (&**head, &operands[..]),
+        _ => (phrase, &[][..]),
+    };
+    matches!(head.kind, Kind::Symbol(root) if root == symbol).then_some(operands)
+}
+
+/// Whether a sentence has one of the three forms, with distinct variables on the left. `variables` are those that
+/// are quantified around it.
+fn defines<'a>(symbol: SymbolId, sentence: &'a Phrase, variables: &mut Vec<&'a Phrase>) -> bool {
+    let Kind::Apply(head, operands) = &sentence.kind else { return false };
+    let left = match (&head.kind, &operands[..]) {
+        (Kind::Connective(Connective::Forall), [bound @ .., body]) => {
+            variables.extend(bound);
+            return defines(symbol, body, variables);
+        }
+        (Kind::Connective(Connective::Iff), [left, _]) => left,
+        _ => return false,
+    };
+    let (inputs, output) = match (operands_of(symbol, left), &left.kind) {
+        (Some(inputs), _) => (inputs, None),
+        (None, Kind::Apply(_, sides)) if let [a, b] = &sides[..] => {
+            match (operands_of(symbol, a), operands_of(symbol, b)) {
+                (Some(inputs), _) => (inputs, Some(b)),
+                (_, Some(inputs)) => (inputs, Some(a)),
+                _ => return false,
+            }
+        }
+        _ => return false,
+    };
+    inputs.iter().chain(output).all(|operand| {
+        let place = variables.iter().position(|variable| is_same_variable(variable, operand));
+        place.map(|place| variables.swap_remove(place)).is_some()
+    })
+}
+
+fn malformed(span: Span, message: &str) -> Diagnostic {
+    Diagnostic::error("E0106", span, message).help(
+        "write `(forall x ... (iff (f x ...) p))` or `(forall x ... y (iff (= (f x ...) y) p))`, \
+         or use `declare` and `assert`",
+    )
+}
+
 impl Resolver {
     pub(super) fn define_symbol(&mut self, id: &Identifier, definition: &ast::Phrase, span: Span) {
         let mut found = Vec::new();
         heads(definition, &id.name, false, &mut found);
         let [Head { arity, is_equated }] = found[..] else {
-            let message = "the definition of a symbol must mention it exactly once";
-            let help = "write `(forall x ... (iff (f x ...) p))`, or use `declare` and `assert`";
-            self.diagnostics.push(Diagnostic::error("E0106", span, message).help(help));
+            self.diagnostics.push(malformed(span, "the definition of a symbol must mention it exactly once"));
             return self.scopes.define(id.name.clone(), Meaning::Broken, false);
         };
         if self.is_redeclared(id, false) {
@@ -76,7 +125,13 @@ impl Resolver {
         let result = if is_equated { Sort::Parameter(arity as u32) } else { Sort::BOOLEAN };
         let symbol = self.new_symbol(id, arity + usize::from(is_equated), arguments, result, Role::Function);
         self.emit(ItemKind::Symbols(vec![symbol]), span);
+        let known = self.diagnostics.len();
         let mut value = self.phrase(definition);
+        if self.diagnostics.len() == known && !defines(symbol, &value, &mut Vec::new()) {
+            let message = "this does not have the form of a definition";
+            self.diagnostics.push(malformed(definition.span, message));
+            value.kind = Kind::Mistake(message.to_owned());
+        }
         self.narrow_signature(symbol, &value);
         if is_equated {
             let check = Phrase {
@@ -97,13 +152,10 @@ impl Resolver {
     fn narrow_signature(&mut self, symbol: SymbolId, definition: &Phrase) {
         let mut all = Vec::new();
         applications(definition, &mut all);
-        let is_head = |phrase: &Phrase| match &phrase.kind {
-            Kind::Apply(head, _) => matches!(head.kind, Kind::Symbol(root) if root == symbol),
-            kind => matches!(kind, Kind::Symbol(root) if *root == symbol),
-        };
         let inputs = all.iter().find(|(root, _)| *root == symbol).map_or(&[][..], |(_, inputs)| inputs);
         let output = all.iter().find_map(|(_, sides)| match sides {
-            [left, right] if is_head(left) => Some(right),
+            [left, right] if operands_of(symbol, left).is_some() => Some(right),
+            [left, right] if operands_of(symbol, right).is_some() => Some(left),
             _ => None,
         });
         let sorts: Vec<Option<Sort>> =
