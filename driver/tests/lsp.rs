@@ -264,6 +264,22 @@ fn a_load_sees_buffers_before_the_disk() {
 }
 
 #[test]
+fn a_missing_file_or_an_open_module_hides_no_names() {
+    let mut editor = Editor::start(&[]);
+    let found = editor.open("a.ath", "load \"absent\"\ndefine size := (length from-absent)\n(plus size 1)");
+    assert_eq!(strings(&found, "code"), ["E0301"]);
+    assert_eq!(editor.ask_at("definition", "size")["range"], range(1, 7, 11));
+
+    let found = editor.replace("a.ath", "module M {\n  define size := 1\n  define more := (plus size 1)\n");
+    assert_eq!(strings(&found, "code"), ["E0102"]);
+    assert_eq!(editor.ask_at("definition", "size")["range"], range(1, 9, 13));
+    assert_eq!(
+        strings(&editor.complete("module M {\n  define qq-a := 1\n  define b := qq$"), "label"),
+        ["qq-a"]
+    );
+}
+
+#[test]
 fn hover_gives_types_and_documentation() {
     let mut editor = with_numbers();
     assert_eq!(

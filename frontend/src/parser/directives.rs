@@ -65,13 +65,12 @@ impl Parser<'_, '_> {
             }
             "module" | "extend-module" => {
                 let name = self.identifier()?;
-                let items = self.nested(|parser| {
-                    if enclosed {
-                        Ok(parser.items(Some(")")))
-                    } else {
-                        parser.between("{", "}", |parser| Ok(parser.items(Some("}"))))
-                    }
-                })?;
+                let items =
+                    self.nested(
+                        |parser| {
+                            if enclosed { Ok(parser.items(Some(")"))) } else { parser.module_body() }
+                        },
+                    )?;
                 ItemKind::Module { name, items, extends: keyword == "extend-module" }
             }
             "open" | "open-module" => ItemKind::Open(self.listed(enclosed, Self::identifier)?),
@@ -98,6 +97,15 @@ impl Parser<'_, '_> {
             }
             _ => return Ok(None),
         }))
+    }
+
+    /// `{ item* }`. If the text ends first, the items are kept, so that an editor can still make sense of them.
+    fn module_body(&mut self) -> Parsed<Vec<Item>> {
+        let opening = self.span();
+        self.expect("{")?;
+        let items = self.items(Some("}"));
+        _ = self.close("}", opening);
+        Ok(items)
     }
 
     /// `f g`, or pairs such as `(f g) (h k)`.

@@ -43,10 +43,11 @@ impl Parser<'_, '_> {
     fn skip_item(&mut self) -> bool {
         let first = self.at;
         self.diagnostics.clear();
-        let Err(Reported) = self.item() else { return true };
-        if self.diagnostics.first().is_some_and(|found| found.message.ends_with(END)) {
+        let item = self.item();
+        if self.diagnostics.iter().any(|found| found.message.ends_with(END)) {
             return false;
         }
+        let Err(Reported) = item else { return true };
         let mistake = self.at;
         self.recover(first, None);
         let terminator = (mistake..self.at).find(|&index| self.tokens[index].0 == Token::Key(";;"));

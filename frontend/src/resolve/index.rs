@@ -28,6 +28,8 @@ pub struct Cursor {
 
 #[derive(Debug, Default)]
 pub struct Index {
+    /// How many diagnostics there were once a `load` had failed. Those that follow are dropped.
+    pub diagnostics_to_keep: Option<usize>,
     /// The file that is indexed.
     pub file: FileId,
     /// The names that it uses, and those of the modules that it defines. Other definitions know their own places.
@@ -84,7 +86,9 @@ impl Resolver {
     /// Ends the index, and gives it back.
     pub fn finish_index(&mut self) -> Index {
         self.reach_cursor(|_| true);
-        self.index.take().unwrap_or_default()
+        let index = self.index.take().unwrap_or_default();
+        self.diagnostics.truncate(index.diagnostics_to_keep.unwrap_or(usize::MAX));
+        index
     }
 
     #[inline]

@@ -71,8 +71,12 @@ impl Resolver {
             Ok(Found::Source { .. } | Found::InPrelude) => {}
             Err(reason) => {
                 self.error("E0301", name.span, reason);
-                // Every later use of the missing file's names would be one more error.
-                self.tasks.retain(|task| !matches!(task, Task::Item(_) | Task::Jam(_)));
+                // Every later use of the missing file's names would be one more error. An editor wants no such
+                // errors either, but still asks about the rest of the file.
+                match &mut self.index {
+                    Some(index) => _ = index.diagnostics_to_keep.get_or_insert(self.diagnostics.len()),
+                    None => self.tasks.retain(|task| !matches!(task, Task::Item(_) | Task::Jam(_))),
+                }
             }
         }
     }
