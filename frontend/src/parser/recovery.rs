@@ -16,9 +16,14 @@ impl<'a> Parser<'a, '_> {
             if *self.peek() == Token::End || closer.is_some_and(|closer| self.sees(closer)) {
                 return items;
             }
-            let first = self.at;
+            let (first, known) = (self.at, self.diagnostics.len());
             match self.item() {
-                Ok(item) => items.push(item),
+                Ok(item) => {
+                    items.push(item);
+                    if self.diagnostics.len() == known {
+                        self.check_for_stray_operator();
+                    }
+                }
                 Err(Reported) => {
                     items.extend(self.name_defined_at(first));
                     self.recover(first, closer);
@@ -57,7 +62,7 @@ impl<'a> Parser<'a, '_> {
     }
 
     /// How far a token is indented, if it is the first on its line.
-    fn indentation(&self, index: usize) -> Option<usize> {
+    pub(super) fn indentation(&self, index: usize) -> Option<usize> {
         let before = &self.text[..self.tokens[index].1.start as usize];
         let trimmed = before.trim_end_matches([' ', '\t']);
         (trimmed.is_empty() || trimmed.ends_with('\n')).then_some(before.len() - trimmed.len())

@@ -1,6 +1,9 @@
 //! What top-level names mean: modules, and the stack of those that are open for definitions.
 
-use rustc_hash::FxHashMap;
+use std::cmp::Reverse;
+use std::collections::VecDeque;
+
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::Name;
 use crate::ast::{Identifier, PRELUDE};
@@ -220,6 +223,11 @@ impl Scopes {
         Some((&entry.meaning, entry.global))
     }
 
+    /// Whether a name would have a value if nothing were private.
+    pub fn is_withheld(&self, name: &str) -> bool {
+        self.find(name, &|module, name, _| module.values.get(name)).is_some()
+    }
+
     pub fn sort(&self, name: &str) -> Option<&SortMeaning> {
         self.find(name, &|module, name, _| module.sorts.get(name))
     }
@@ -249,6 +257,29 @@ impl Scopes {
 
     pub fn place_of(&self, module: ModuleId) -> Span {
         self.modules[module.0].place
+    }
+
+    /// A qualified name by which a value, or with `sorts` a sort, can be reached from here, and whether it is private.
+    /// Outer modules come before those inside them, and otherwise the latest comes first.
+    pub fn elsewhere(&self, name: &str, sorts: bool) -> Option<(String, bool)> {
+        let inside = |path: &str, module: &Module| {
+            let mut inner: Vec<_> =
+                module.modules.iter().map(|(name, &id)| (format!("{path}{name}."), id)).collect();
+            inner.sort_by_key(|&(_, id)| Reverse(id.0));
+            inner
+        };
+        let mut pending: VecDeque<_> = self.visible().flat_map(|module| inside("", module)).collect();
+        let mut seen = FxHashSet::default();
+        while let Some((path, id)) = pending.pop_front() {
+            let module = &self.modules[id.0];
+            match module.values.get(name) {
+                _ if sorts && module.sorts.contains_key(name) => return Some((path + name, false)),
+                Some(entry) if !sorts => return Some((path + name, entry.private)),
+                _ if seen.insert(id.0) => pending.extend(inside(&path, module)),
+                _ => {}
+            }
+        }
+        None
     }
 
     /// Some `names` of the module that qualifies a name, or else of all that are visible.
