@@ -3,9 +3,12 @@
 //! This crate depends on nothing but the standard library. It never searches and never unifies: each step states its
 //! conclusion and names its premises. `docs/certificates.md` gives the format, and `docs/trust.md` the logic.
 //!
-//! Read it in this order: `records`, `sorts`, `signature`, `terms`, `context`, `rules`, `datatypes`, `print`.
+//! Read it in this order: `records`, `sorts`, `signature`, `terms`, `comparisons`, `context`, `rules`, `literals`,
+//! `datatypes`, `print`.
 #![forbid(unsafe_code)]
 
+mod command;
+mod comparisons;
 mod context;
 mod datatypes;
 mod literals;
@@ -17,9 +20,9 @@ mod sorts;
 mod terms;
 
 use std::collections::HashSet;
-use std::io::{self, BufRead, BufReader, BufWriter, Read, Write};
-use std::path::Path;
+use std::io::{self, BufRead, Read, Write};
 
+pub use command::command;
 use context::Context;
 use records::{Entry, Record};
 use signature::Signature;
@@ -27,8 +30,6 @@ use terms::{Term, Terms};
 
 const HEADER: &str = "glaux-certificate";
 const LONGEST_LINE: u64 = 1 << 28;
-/// Enough for every recursion here, at the greatest depth of a term or a sort.
-const STACK: usize = 1 << 30;
 
 /// Why a record is refused.
 type Checked<T> = Result<T, &'static str>;
@@ -196,49 +197,4 @@ pub fn verify(mut input: impl BufRead, output: &mut impl Write) -> Result<Summar
         ambiguous.map(|name| format!("\nNote: more than one thing is named {name}.\n")).collect();
     write!(output, "{}{notes}", checker.trusted).map_err(Error::Write)?;
     Ok(checker.summary)
-}
-
-/// Discards what is written once nothing reads it: the verdict must not depend on the reader.
-struct Unconditional(io::Stdout);
-
-impl Write for Unconditional {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        match self.0.write(bytes) {
-            Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(bytes.len()),
-            other => other,
-        }
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
-}
-
-/// Verifies a file, reports on the standard streams, and returns the exit status.
-pub fn command(path: &Path) -> u8 {
-    let work = || {
-        let input = BufReader::new(std::fs::File::open(path).map_err(Error::Read)?);
-        let mut output = BufWriter::new(Unconditional(io::stdout()));
-        verify(input, &mut output).and_then(|summary| output.flush().map_err(Error::Write).map(|()| summary))
-    };
-    let outcome = std::thread::scope(|scope| {
-        let thread = std::thread::Builder::new().stack_size(STACK).spawn_scoped(scope, work);
-        thread.map_err(Error::Read)?.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-    });
-    let count = |count, noun| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });
-    let (status, message) = match outcome {
-        Ok(Summary { theorems, steps, axioms, unproved }) => {
-            let proved = format!("{} verified in {}", count(theorems, "theorem"), count(steps, "step"));
-            let trusted = format!("{} and {}", count(axioms, "axiom"), count(unproved, "unproved sentence"));
-            (0, format!("{proved}, resting on {trusted}"))
-        }
-        Err(Error::Refused { line, step, reason }) => {
-            let step = if step.is_empty() { step } else { format!("`{step}` is refused: ") };
-            (1, format!("Error: {}:{line}:1: {step}{reason}", path.display()))
-        }
-        Err(Error::Read(error)) => (2, format!("Error: cannot read {}: {error}", path.display())),
-        Err(Error::Write(error)) => (2, format!("Error: cannot write the output: {error}")),
-    };
-    _ = writeln!(io::stderr(), "{message}");
-    status
 }

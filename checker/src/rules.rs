@@ -89,7 +89,8 @@ impl Checker {
         })
     }
 
-    /// Each conditional leads to the goal, and the disjunction, or else each of its disjuncts in turn, is an antecedent.
+    /// Each conditional leads to the goal, and the disjunction, or else each of its disjuncts in turn, is an
+    /// antecedent.
     fn by_cases(&self, goal: Term, disjunction: Term, conditionals: &[Term]) -> Checked<bool> {
         let (mut covered, mut pending) = (HashSet::new(), vec![disjunction]);
         for &conditional in conditionals {

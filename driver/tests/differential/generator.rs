@@ -119,7 +119,8 @@ impl Generator {
                 let inner = with(scope, |scope| scope.numbers.push(x.clone()));
                 let (sentence, body) = (self.sentence(scope, d), self.number(&inner, d));
                 format!(
-                    "match {sentence} {{ (P {x}) => {body} | (and {y} {y}) => 1 | (|| (not _) (if _ _)) => 2 | _ => 3 }}"
+                    "match {sentence} {{ (P {x}) => {body} | (and {y} {y}) => 1 \
+                     | (|| (not _) (if _ _)) => 2 | _ => 3 }}"
                 )
             }
             19 => format!("try {{ let {{_ := {}}} 1 | 0 }}", self.proof(scope, d)),
