@@ -306,7 +306,7 @@ fn definitions_are_found_in_the_file_and_in_the_prelude() {
     let copy = first["uri"].as_str().unwrap().strip_prefix("file://").unwrap();
     let line = first["range"]["start"]["line"].as_u64().unwrap() as usize;
     assert!(std::fs::read_to_string(copy).unwrap().lines().nth(line).unwrap().starts_with("define first "));
-    editor.finish();
+    editor.request("shutdown", Value::Null);
     assert!(!Path::new(copy).exists());
 }
 

@@ -147,8 +147,10 @@ impl Documents {
         notify::<notice::PublishDiagnostics>(PublishDiagnosticsParams::new(uri, Vec::new(), None));
     }
 
+    /// Leaves nothing behind. Some editors kill the server as soon as it has answered `shutdown`.
     pub fn close_all(&mut self) {
         self.documents.clear();
+        self.workspace.remove_copies();
     }
 
     /// Notes that a file has changed on the disk. The buffer of an open file is what counts.

@@ -69,6 +69,12 @@ impl Workspace {
             .is_some_and(|folder| path.starts_with(identity(folder.path())))
     }
 
+    pub fn remove_copies(&self) {
+        if let Some(Some(folder)) = self.copies.get() {
+            _ = std::fs::remove_dir_all(folder);
+        }
+    }
+
     /// Where the editor can open a source.
     pub fn uri(&self, file: &File, identity: &Path) -> Option<Uri> {
         match self.buffers.borrow().get(identity) {
