@@ -1,6 +1,7 @@
 //! Equality, hashing and ordering of values.
 
 use std::cmp::Ordering;
+use std::hash::{Hash, Hasher};
 use std::rc::Rc;
 
 use crate::Runtime;
@@ -10,15 +11,29 @@ use crate::objects::Object;
 use crate::value::Value;
 
 /// What tables and maps compare in place of a value. It stays valid while the value is alive.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Key {
     Word(u64),
     List(Rc<Vec<Key>>),
 }
 
+impl Hash for Key {
+    #[inline]
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        match self {
+            Key::Word(word) => word.hash(state),
+            Key::List(keys) => keys.hash(state),
+        }
+    }
+}
+
 impl Runtime {
     #[inline]
     pub(crate) fn key(&mut self, value: Value) -> Key {
+        if value.as_small().is_some() { Key::Word(value.bits()) } else { self.computed_key(value) }
+    }
+
+    fn computed_key(&mut self, value: Value) -> Key {
         match value.as_term() {
             Some(term) => Key::Word(self.kernel.terms.identity(term).bits()),
             None if value.as_cons().is_some() => {
