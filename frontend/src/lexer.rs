@@ -57,7 +57,7 @@ fn continues_name(byte: u8) -> bool {
 /// The number that a word spells, if it spells one.
 pub fn numeral(word: &str) -> Option<Literal> {
     let is_digits = |text: &str| !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
-    if !matches!(word.as_bytes()[0], b'0'..=b'9' | b'.') {
+    if !matches!(word.as_bytes(), [b'0'..=b'9' | b'.', ..]) {
         return None;
     }
     match word.split_once('.') {
