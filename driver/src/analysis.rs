@@ -21,10 +21,6 @@ pub struct Analysis {
     pub deferred: Vec<(Span, String)>,
 }
 
-pub fn context(resolver: &Resolver) -> Context<'_> {
-    Context { signature: &resolver.signature, globals: &resolver.globals, sources: &resolver.sources }
-}
-
 impl Analysis {
     /// Analyses the prelude, and returns its items too. The program's come from [`Analysis::next_item`]. An analysis
     /// that is `ahead` of the run defers the phrases that depend on what the run does.
@@ -82,7 +78,7 @@ impl Analysis {
         let item = self.resolver.next_item()?;
         let reason = self.reason_to_defer(known);
         let mut found = Vec::new();
-        self.checker.check(&item, &context(&self.resolver), &mut found);
+        self.checker.check(&item, &Context::of(&self.resolver), &mut found);
         match reason {
             Some(reason) => self.deferred.push(reason),
             None => self.resolver.diagnostics.append(&mut found),

@@ -3,8 +3,9 @@
 use glaux_frontend::Referent;
 use glaux_frontend::signature::{Role, Signature, Sort, SortInfo, SortKind, SymbolInfo};
 use glaux_runtime::primitives;
+use glaux_typeck::Context;
 
-use crate::analysis::{Analysis, context};
+use crate::analysis::Analysis;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Class {
@@ -87,7 +88,7 @@ impl Analysis {
     /// The type of a value, or the profile of a function symbol.
     pub fn type_of(&mut self, referent: Referent) -> Option<String> {
         let original = self.resolver.original(referent);
-        let (checker, context) = (&mut self.checker, context(&self.resolver));
+        let (checker, context) = (&mut self.checker, Context::of(&self.resolver));
         match (referent, original) {
             (_, Referent::Symbol(id)) => Some(profile(context.signature.symbol(id), context.signature)),
             (_, Referent::Builtin(id)) => Some(primitives::table()[id.0 as usize].signature.to_owned()),

@@ -11,11 +11,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let signatures = primitives::visible().map(|primitive| (primitive.name, primitive.signature));
     let mut checker = Checker::new(signatures.collect(), Options { strict: bytes.len() % 2 == 1 });
     while let Some(item) = resolver.next_item() {
-        let context = Context {
-            signature: &resolver.signature,
-            globals: &resolver.globals,
-            sources: &resolver.sources,
-        };
+        let context = Context::of(&resolver);
         let mut found = Vec::new();
         checker.check(&item, &context, &mut found);
         let defined = item.defined();

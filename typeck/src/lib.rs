@@ -12,11 +12,11 @@ mod notation;
 mod signatures;
 mod solver;
 
-use glaux_frontend::Callability;
 use glaux_frontend::diagnostic::Diagnostic;
 use glaux_frontend::signature::Signature;
 use glaux_frontend::source::{Sources, Span};
 use glaux_frontend::tree::{Binder, GlobalId, Item};
+use glaux_frontend::{Callability, Resolver};
 
 use environment::Environment;
 use notation::{Printer, SortScope};
@@ -34,6 +34,12 @@ pub struct Context<'a> {
     pub signature: &'a Signature,
     pub globals: &'a [Binder],
     pub sources: &'a Sources,
+}
+
+impl<'a> Context<'a> {
+    pub fn of(resolver: &'a Resolver) -> Self {
+        Context { signature: &resolver.signature, globals: &resolver.globals, sources: &resolver.sources }
+    }
 }
 
 pub struct Checker {

@@ -2,10 +2,11 @@
 
 use glaux_frontend::source::Sources;
 use glaux_frontend::tree::{GlobalId, Item};
+use glaux_typeck::Context;
 
 use super::classes::Classifier;
 use crate::acceptance::{Accepted, accepted_if};
-use crate::analysis::{Analysis, context};
+use crate::analysis::Analysis;
 use crate::arguments::Input;
 use crate::report::Reporter;
 use crate::terminal::{give_up, print};
@@ -32,7 +33,7 @@ pub fn check(input: &Input, types: bool, classes: bool, explain: Option<&str>) -
 }
 
 fn print_type(Analysis { resolver, checker, .. }: &mut Analysis, global: GlobalId) {
-    print(&format!("{} : {}", resolver.global(global).name, checker.type_of(global, &context(resolver))));
+    print(&format!("{} : {}", resolver.global(global).name, checker.type_of(global, &Context::of(resolver))));
 }
 
 fn print_classes(items: &[Item], sources: &Sources) {
@@ -49,7 +50,7 @@ fn print_explanation(analysis: &mut Analysis, items: &[Item], name: &str) {
     let global = items.iter().flat_map(Item::defined).rfind(is_wanted);
     let global = global.unwrap_or_else(|| give_up(&format!("the program does not define `{name}`")));
     print_type(analysis, global);
-    for (span, reason) in analysis.checker.explain(global, &context(&analysis.resolver)) {
+    for (span, reason) in analysis.checker.explain(global, &Context::of(&analysis.resolver)) {
         print(&format!("  {}: {reason}", analysis.resolver.sources.position(span)));
     }
 }

@@ -10,6 +10,7 @@ use glaux_frontend::diagnostic::Diagnostic;
 use glaux_runtime::program::{Action, Routine, Source, Step};
 use glaux_runtime::replay::{Journal, Recording, Statement};
 use glaux_runtime::{Runtime, Settings, Stack};
+use glaux_typeck::Context;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::choose::is_outlined;
@@ -25,7 +26,7 @@ use crate::loader::Record;
 use crate::report::Reporter;
 use crate::suppliers::{FromSource, Supplier};
 use crate::terminal::{give_up, too_large};
-use crate::{Status, analysis, exit, failures, summaries};
+use crate::{Status, exit, failures, summaries};
 
 /// The options that bear on whether a library builds, as they are written.
 pub(super) fn options(input: &Input, running: &Running) -> Vec<String> {
@@ -157,7 +158,7 @@ pub fn build(input: &Input, running: &Running, path: &Path, dep_file: Option<&Pa
             gaps.extend(abridge::gap(item, &print, &prints, resolver));
             escapes |= !print.is_inert && print.effects & effect::ESCAPES != 0;
             for global in item.defined() {
-                let ty = analysis.checker.type_of(global, &analysis::context(resolver));
+                let ty = analysis.checker.type_of(global, &Context::of(resolver));
                 findings.listing.definitions.push((resolver.global(global).name.to_string(), ty));
             }
         }

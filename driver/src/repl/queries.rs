@@ -6,12 +6,13 @@ use glaux_frontend::source::File;
 use glaux_frontend::tree::{GlobalId, Item, ItemKind};
 use glaux_runtime::Assumption;
 use glaux_runtime::program::{Action, Global};
+use glaux_typeck::Context;
 
 use super::{Repl, refuse};
+use crate::Status;
 use crate::arguments::Dialect;
 use crate::incremental::{INPUT, piece};
 use crate::terminal::plural;
-use crate::{Status, analysis};
 
 impl Repl {
     pub(super) fn type_of(&self, phrase: File) -> Result<String, Status> {
@@ -41,7 +42,7 @@ impl Repl {
         };
         ahead.resolver.begin_file(piece(INPUT, &definition), INPUT.into());
         let global = ahead.remaining_items().iter().flat_map(Item::defined).next();
-        let context = analysis::context(&ahead.resolver);
+        let context = Context::of(&ahead.resolver);
         let found = global.map(|global| ahead.checker.type_of(global, &context));
         format!("{phrase} : {}", found.as_deref().unwrap_or("Dyn"))
     }

@@ -32,10 +32,6 @@ impl Loader for Library {
     fn add_path(&mut self, _folder: &str, _from: &Path) {}
 }
 
-fn context(resolver: &Resolver) -> Context<'_> {
-    Context { signature: &resolver.signature, globals: &resolver.globals, sources: &resolver.sources }
-}
-
 /// Resolves the prelude and infers its types, bodies included.
 fn audit() -> (Resolver, Checker, Vec<Diagnostic>) {
     let builtins = primitives::visible()
@@ -50,7 +46,7 @@ fn audit() -> (Resolver, Checker, Vec<Diagnostic>) {
     resolver.begin_file(file, identity);
     let mut diagnostics = Vec::new();
     while let Some(item) = resolver.next_item() {
-        checker.check(&item, &context(&resolver), &mut diagnostics);
+        checker.check(&item, &Context::of(&resolver), &mut diagnostics);
         if let ItemKind::Define { global, .. } = item.kind {
             resolver.learn(global, checker.callability(global));
         }

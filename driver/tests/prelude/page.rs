@@ -8,10 +8,9 @@ use glaux_frontend::signature::{Role, Signature, Sort};
 use glaux_frontend::source::{Sources, Span};
 use glaux_frontend::tree::GlobalId;
 use glaux_runtime::primitives;
-use glaux_typeck::Checker;
+use glaux_typeck::{Checker, Context};
 
 use crate::common::root;
-use crate::context;
 
 const INTRODUCTION: &str = "# The prelude
 
@@ -125,7 +124,7 @@ pub fn render(resolver: &Resolver, checker: &mut Checker) -> String {
     let signature = &resolver.signature;
     let mut definitions = Vec::new();
     for (id, global) in (0..).map(GlobalId).zip(&resolver.globals) {
-        definitions.push((global.span, &global.name, checker.type_of(id, &context(resolver))));
+        definitions.push((global.span, &global.name, checker.type_of(id, &Context::of(resolver))));
     }
     for symbol in &signature.symbols {
         let role = match symbol.role {

@@ -36,15 +36,11 @@ fn check(program: &str, strict: bool) -> (String, Vec<Diagnostic>) {
     resolver.begin_file(File::new("test.ath", program), "test".into());
     let mut diagnostics = Vec::new();
     while let Some(item) = resolver.next_item() {
-        checker.check(&item, &context(&resolver), &mut diagnostics);
+        checker.check(&item, &Context::of(&resolver), &mut diagnostics);
     }
     assert!(resolver.diagnostics.is_empty(), "{program}\n{:?}", resolver.diagnostics);
     diagnostics.retain(Diagnostic::is_error);
-    (checker.type_of(GlobalId(resolver.globals.len() as u32 - 1), &context(&resolver)), diagnostics)
-}
-
-fn context(resolver: &Resolver) -> Context<'_> {
-    Context { signature: &resolver.signature, globals: &resolver.globals, sources: &resolver.sources }
+    (checker.type_of(GlobalId(resolver.globals.len() as u32 - 1), &Context::of(&resolver)), diagnostics)
 }
 
 fn definition(phrase: &fragment::Phrase, signature: &str) -> String {
