@@ -44,7 +44,7 @@ impl Parser<'_, '_> {
         let first = self.at;
         self.diagnostics.clear();
         let item = self.item();
-        if self.diagnostics.iter().any(|found| found.message.ends_with(END)) {
+        if self.diagnostics.first().is_some_and(|found| found.message.ends_with(END)) {
             return false;
         }
         let Err(Reported) = item else { return true };
@@ -96,7 +96,16 @@ mod tests {
                 "{text}"
             );
         }
-        for text in ["(f x)", "(f x]", "(f x;;", "(f `( \"(\")", ")", "assume p (!claim p)"] {
+        for text in [
+            "(f x)",
+            "(f x]",
+            "(f x;;",
+            "(f `( \"(\")",
+            ")",
+            "assume p (!claim p)",
+            "module M {\n(f ]\n}",
+            "module M {\n(f ]",
+        ] {
             assert_eq!(
                 extents(text, Dialect::Athena),
                 Extents { ends: vec![text.len()], is_unfinished: false },

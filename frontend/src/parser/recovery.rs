@@ -49,14 +49,21 @@ impl<'a> Parser<'a, '_> {
     pub(super) fn recover(&mut self, first: usize, closer: Option<&str>) {
         let limit = self.indentation(first).unwrap_or(0);
         self.at = self.at.max(first + 1).min(self.tokens.len() - 1);
+        let brace =
+            |token: &Token| i32::from(*token == Token::Key("{")) - i32::from(*token == Token::Key("}"));
+        let mut open_braces: i32 = self.tokens[first..self.at].iter().map(|(token, _)| brace(token)).sum();
         while *self.peek() != Token::End {
             if let Some(indentation) = self.indentation(self.at) {
-                let ends_module = indentation < limit && closer.is_some_and(|closer| self.sees(closer));
+                // A module's items need not be indented.
+                let is_outside =
+                    indentation < limit || (indentation == limit && open_braces == 0 && self.sees("}"));
+                let ends_module = is_outside && closer.is_some_and(|closer| self.sees(closer));
                 let begins_item = self.sees("(") || self.peek().reserved_word().is_some();
                 if ends_module || (indentation <= limit && begins_item) {
                     return;
                 }
             }
+            open_braces += brace(self.peek());
             self.advance();
         }
     }
