@@ -65,12 +65,7 @@ impl Parser<'_, '_> {
             }
             "module" | "extend-module" => {
                 let name = self.identifier()?;
-                let items =
-                    self.nested(
-                        |parser| {
-                            if enclosed { Ok(parser.items(Some(")"))) } else { parser.module_body() }
-                        },
-                    )?;
+                let items = self.nested(|parser| parser.module_body(enclosed))?;
                 ItemKind::Module { name, items, extends: keyword == "extend-module" }
             }
             "open" | "open-module" => ItemKind::Open(self.listed(enclosed, Self::identifier)?),
@@ -99,8 +94,11 @@ impl Parser<'_, '_> {
         }))
     }
 
-    /// `{ item* }`. If the text ends first, the items are kept, so that an editor can still make sense of them.
-    fn module_body(&mut self) -> Parsed<Vec<Item>> {
+    /// If the text ends before the closing brace, the items are kept, so that an editor can still use them.
+    fn module_body(&mut self, enclosed: bool) -> Parsed<Vec<Item>> {
+        if enclosed {
+            return Ok(self.items(Some(")")));
+        }
         let opening = self.span();
         self.expect("{")?;
         let items = self.items(Some("}"));

@@ -75,19 +75,24 @@ fn operands_of(symbol: SymbolId, phrase: &Phrase) -> Option<&[Phrase]> {
 
 /// Whether a sentence has one of the three forms, with distinct variables on the left. `variables` are those that
 /// are quantified around it.
-fn defines<'a>(symbol: SymbolId, sentence: &'a Phrase, variables: &mut Vec<&'a Phrase>) -> bool {
+fn defines<'a>(
+    symbol: SymbolId,
+    is_equated: bool,
+    sentence: &'a Phrase,
+    variables: &mut Vec<&'a Phrase>,
+) -> bool {
     let Kind::Apply(head, operands) = &sentence.kind else { return false };
     let left = match (&head.kind, &operands[..]) {
         (Kind::Connective(Connective::Forall), [bound @ .., body]) => {
             variables.extend(bound);
-            return defines(symbol, body, variables);
+            return defines(symbol, is_equated, body, variables);
         }
         (Kind::Connective(Connective::Iff), [left, _]) => left,
         _ => return false,
     };
     let (inputs, output) = match (operands_of(symbol, left), &left.kind) {
         (Some(inputs), _) => (inputs, None),
-        (None, Kind::Apply(_, sides)) if let [a, b] = &sides[..] => {
+        (None, Kind::Apply(_, sides)) if is_equated && let [a, b] = &sides[..] => {
             match (operands_of(symbol, a), operands_of(symbol, b)) {
                 (Some(inputs), _) => (inputs, Some(b)),
                 (_, Some(inputs)) => (inputs, Some(a)),
@@ -127,7 +132,7 @@ impl Resolver {
         self.emit(ItemKind::Symbols(vec![symbol]), span);
         let known = self.diagnostics.len();
         let mut value = self.phrase(definition);
-        if self.diagnostics.len() == known && !defines(symbol, &value, &mut Vec::new()) {
+        if self.diagnostics.len() == known && !defines(symbol, is_equated, &value, &mut Vec::new()) {
             let message = "this does not have the form of a definition";
             self.diagnostics.push(malformed(definition.span, message));
             value.kind = Kind::Mistake(message.to_owned());
