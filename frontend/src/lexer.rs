@@ -54,6 +54,11 @@ fn continues_name(byte: u8) -> bool {
         && !matches!(byte, b'"' | b'(' | b')' | b',' | b':' | b';' | b']' | b'{' | b'}' | b'~')
 }
 
+/// Whether a character is one that operators are usually made of. Only advice depends on it.
+pub(crate) fn is_sign(byte: u8) -> bool {
+    b"+-*/%<=>&|~".contains(&byte)
+}
+
 /// The number that a word spells, if it spells one.
 pub fn numeral(word: &str) -> Option<Literal> {
     let is_digits = |text: &str| !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());

@@ -3,22 +3,17 @@
 use super::{Parsed, Parser};
 use crate::ast::{Identifier, Kind, Named, Parameter, Pattern, PatternKind, Phrase};
 use crate::diagnostic::Diagnostic;
-use crate::lexer::{Token, numeral};
+use crate::lexer::{Token, is_sign, numeral};
 use crate::source::Span;
 use crate::tree::{Form, Literal};
 
 const PARENTHESISE: &str = "a phrase with an operator goes in parentheses, as in `(A & B)`";
 
-/// Whether a name looks like an operator.
-fn is_sign(name: &str) -> bool {
-    name.chars().all(|c| "+-*/%<=>&|~".contains(c))
-}
-
 impl Parser<'_, '_> {
     /// Warns if the item that has just ended is followed on its line by an operator and more, as in `assert A & B`.
     pub(super) fn check_for_stray_operator(&mut self) {
         if let Token::Name(name) = *self.peek()
-            && is_sign(name)
+            && name.bytes().all(is_sign)
             && self.indentation(self.at).is_none()
             && *self.peek_at(1) != Token::End
         {
@@ -60,7 +55,7 @@ impl Parser<'_, '_> {
             diagnostic = diagnostic.related(like, format!("the first alternative is {wanted}"));
         }
         self.diagnostics.push(match (&phrase.kind, deduction) {
-            (Kind::Name(name), true) if is_sign(name) => diagnostic.help(PARENTHESISE),
+            (Kind::Name(name), true) if name.bytes().all(is_sign) => diagnostic.help(PARENTHESISE),
             (_, true) => diagnostic
                 .help("apply a method with `!`; a sentence `p` that holds is proved by `(!claim p)`"),
             (Kind::MethodCall(..), false) => diagnostic.help("a procedure is applied without `!`"),

@@ -108,7 +108,7 @@ pub const CONNECTIVES: [(&str, Connective); 13] = [
 ];
 
 /// Splits `A.B.c` into `A.B` and `c`.
-fn split_qualified(name: &str) -> Option<(&str, &str)> {
+pub(super) fn split_qualified(name: &str) -> Option<(&str, &str)> {
     let dot = name.trim_end_matches('.').rfind('.').filter(|&dot| dot > 0)?;
     Some((&name[..dot], &name[dot + 1..]))
 }

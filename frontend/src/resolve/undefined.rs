@@ -2,9 +2,10 @@
 
 use super::Resolver;
 use super::fixity::Shape;
+use super::scope::split_qualified;
 use crate::ast::{self, Identifier};
 use crate::diagnostic::{Diagnostic, Severity};
-use crate::lexer::numeral;
+use crate::lexer::{self, numeral};
 use crate::source::Span;
 use crate::tree::Kind;
 
@@ -21,7 +22,7 @@ fn respelling(misspelt: &str, candidates: Vec<String>) -> Option<String> {
 }
 
 fn in_module((qualified, is_private): (String, bool)) -> String {
-    let module = qualified.trim_end_matches('.').rsplit_once('.').map_or("", |(module, _)| module);
+    let module = split_qualified(&qualified).map_or("", |(module, _)| module);
     if is_private {
         format!("the module `{module}` has that name, but keeps it private")
     } else {
@@ -65,7 +66,7 @@ impl Resolver {
     /// counts only between single letters and numbers, since longer names are full of them.
     fn spaced(&self, name: &str) -> Option<String> {
         let is_terse = name.split('-').all(|word| word.len() == 1 || numeral(word).is_some());
-        let is_sign = |byte: &u8| b"+*/%<=>&|~".contains(byte) || (*byte == b'-' && is_terse);
+        let is_sign = |byte: &u8| lexer::is_sign(*byte) && (*byte != b'-' || is_terse);
         let pieces = name.as_bytes().chunk_by(|a, b| is_sign(a) == is_sign(b));
         let pieces: Vec<&str> = pieces.filter_map(|piece| str::from_utf8(piece).ok()).collect();
         let has_meaning = |piece: &&str| match self.scopes.value(piece) {

@@ -22,16 +22,26 @@ impl Runtime {
         Ok(self.kernel.claim(lemma)?)
     }
 
+    /// Derives a lemma under a hypothesis, and ends the hypothesis by the rule `close`.
+    fn under(
+        &mut self,
+        hypothesis: Term,
+        body: impl FnOnce(&mut Runtime, Term) -> Outcome<Term>,
+        close: impl FnOnce(&mut Kernel) -> Checked<Term>,
+    ) -> Outcome<Term> {
+        let hypothesis = self.kernel.assume(hypothesis)?;
+        let lemma = body(self, hypothesis)?;
+        self.recall(lemma)?;
+        self.keep(close)
+    }
+
     /// The conditional from a hypothesis to the lemma that `body` derives from it.
     pub(super) fn assuming(
         &mut self,
         hypothesis: Term,
         body: impl FnOnce(&mut Runtime, Term) -> Outcome<Term>,
     ) -> Outcome<Term> {
-        let hypothesis = self.kernel.assume(hypothesis)?;
-        let lemma = body(self, hypothesis)?;
-        self.recall(lemma)?;
-        self.keep(Kernel::discharge)
+        self.under(hypothesis, body, Kernel::discharge)
     }
 
     /// The negation of a hypothesis from which `body` derives `false`.
@@ -40,10 +50,7 @@ impl Runtime {
         hypothesis: Term,
         body: impl FnOnce(&mut Runtime, Term) -> Outcome<Term>,
     ) -> Outcome<Term> {
-        let hypothesis = self.kernel.assume(hypothesis)?;
-        let absurdity = body(self, hypothesis)?;
-        self.recall(absurdity)?;
-        self.keep(Kernel::refute)
+        self.under(hypothesis, body, Kernel::refute)
     }
 
     /// A goal, if `body` derives `false` from its negation.
